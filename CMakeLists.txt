@@ -22,41 +22,49 @@ add_custom_command(
 python_add_library(_cyutility MODULE "${CMAKE_CURRENT_BINARY_DIR}/_cyutility.c" WITH_SOABI)
 install(TARGETS _cyutility DESTINATION tp2/_core)
 
-# One extension module for each .pyx file.
-file(GLOB kernels CONFIGURE_DEPENDS "${core}/*.pyx")
-foreach(source IN LISTS kernels)
-  get_filename_component(name "${source}" NAME_WE)
+# Each .pyx file is a module. Those in these folders are built once for any processor, and on x86-64
+# once more for AVX2; _core/vector.py chooses between the builds.
+set(vector_folders alm general pricing random)
+include(CheckSymbolExists)
+check_symbol_exists(__x86_64__ "" TP2_X86_64)
+
+function(add_build target name source destination)
+  python_add_library(${target} MODULE "${source}" WITH_SOABI)
+  set_target_properties(${target} PROPERTIES OUTPUT_NAME ${name} LIBRARY_OUTPUT_DIRECTORY ${target})
+  target_include_directories(${target} PRIVATE "${core}" "${core}/${folder}")
+  target_compile_options(${target} PRIVATE -fno-math-errno ${ARGN})
+  if(OpenMP_C_FOUND)
+    target_link_libraries(${target} PRIVATE OpenMP::OpenMP_C)
+  endif()
+  install(TARGETS ${target} DESTINATION "tp2/_core/${destination}")
+endfunction()
+
+file(GLOB_RECURSE kernels CONFIGURE_DEPENDS RELATIVE "${core}" "${core}/*.pyx")
+foreach(kernel IN LISTS kernels)
+  get_filename_component(name "${kernel}" NAME_WE)
+  get_filename_component(folder "${kernel}" DIRECTORY)
+  set(target "${folder}_${name}")
+  set(source "${CMAKE_CURRENT_BINARY_DIR}/${target}.c")
   add_custom_command(
-    OUTPUT "${name}.c"
+    OUTPUT "${source}"
     COMMAND Python::Interpreter -m cython -3 --depfile -I "${CMAKE_CURRENT_SOURCE_DIR}/src"
             --shared=tp2._core._cyutility
             -X boundscheck=False,wraparound=False,cdivision=True,initializedcheck=False
-            "${source}" -o "${CMAKE_CURRENT_BINARY_DIR}/${name}.c"
-    DEPENDS "${source}"
-    DEPFILE "${CMAKE_CURRENT_BINARY_DIR}/${name}.c.dep"
+            "${core}/${kernel}" -o "${source}"
+    DEPENDS "${core}/${kernel}"
+    DEPFILE "${source}.dep"
     VERBATIM)
-  python_add_library(${name} MODULE "${CMAKE_CURRENT_BINARY_DIR}/${name}.c" WITH_SOABI)
-  target_include_directories(${name} PRIVATE "${core}")
-  target_compile_options(${name} PRIVATE -fno-math-errno)
-  if(OpenMP_C_FOUND)
-    target_link_libraries(${name} PRIVATE OpenMP::OpenMP_C)
+  if(NOT folder IN_LIST vector_folders)
+    add_build(${target} ${name} "${source}" "${folder}")
+    continue()
   endif()
-  install(TARGETS ${name} DESTINATION tp2/_core)
+  add_build(${target} ${name} "${source}" "${folder}/_portable")
+  if(TP2_X86_64)
+    add_build(${target}_avx2 ${name} "${source}" "${folder}/_avx2" -mavx2 -mfma)
+    add_dependencies(${target}_avx2 ${target}) # so that only one of them runs Cython
+  endif()
 endforeach()
 
-# The inner loops are compiled once for any processor, and on x86-64 once more for AVX2.
-# The module `vector` holds both, and chooses at import.
-function(add_vector_path path)
-  add_library(ops_${path} OBJECT "${core}/vector_ops.c")
-  target_compile_definitions(ops_${path} PRIVATE TP2_OPS=tp2_${path}_ops)
-  target_compile_options(ops_${path} PRIVATE -fno-math-errno ${ARGN})
-  target_link_libraries(vector PRIVATE ops_${path})
-endfunction()
-
-add_vector_path(portable)
-include(CheckSymbolExists)
-check_symbol_exists(__x86_64__ "" TP2_X86_64)
 if(TP2_X86_64)
-  add_vector_path(avx2 -mavx2 -mfma)
-  target_compile_definitions(vector PRIVATE TP2_HAS_AVX2)
+  target_compile_definitions(_processor PRIVATE TP2_HAS_AVX2)
 endif()

@@ -10,7 +10,7 @@ from threadpoolctl import threadpool_limits
 from bench import alm_numpy
 from bench.measure import best_times, peak_gigabytes, show
 from tp2 import alm, examples
-from tp2._core import alm_scenarios
+from tp2._core.alm import scenarios as alm_scenarios
 from tp2.economy.scenarios.model import blank_paths
 
 PATHS, YEARS = 100_000, 60

@@ -10,7 +10,7 @@ from threadpoolctl import threadpool_limits
 
 import tp2
 from bench.measure import best_times, peak_gigabytes, show
-from tp2._core.local_polynomial import LocalPolynomial, estimate
+from tp2._core.general import local_polynomial
 from tp2._core.machine import thread_count
 from tp2.pricing.general.local import Local
 from tp2.validation.general import black_scholes
@@ -42,8 +42,10 @@ def with_scipy(points, values, queries, degree, neighbours, threads):
 
 def with_kernel(points, values, queries, degree, neighbours, threads):
     scale, estimates = np.ones(len(queries)), np.empty((1, queries.shape[1]))
-    kernel = LocalPolynomial(points, values, scale, degree, neighbours, False, threads)
-    estimate([kernel], queries[None, None], estimates[None], threads)
+    kernel = local_polynomial.LocalPolynomial(
+        points, values, scale, degree, neighbours, False, threads
+    )
+    local_polynomial.estimate([kernel], queries[None, None], estimates[None], threads)
     return estimates[0]
 
 

@@ -5,7 +5,7 @@ from numpy.testing import assert_allclose
 from tests.pricing import funds
 from tests.reference.pricing import estimators as reference
 from tp2 import Pricer
-from tp2._core.averaging import Averager
+from tp2._core.pricing import averaging
 from tp2.pricing import estimators
 from tp2.pricing.estimators import Averaging
 
@@ -27,7 +27,9 @@ def plain(points, values, metric, neighbours, single):
     """The kernel with this metric, and no standardising."""
     points, count = np.array(points, dtype=float), len(metric)
     shape = np.arange(count), np.zeros(count), np.ones(count), np.array(metric, dtype=float)
-    return Averager(points, np.array(values, dtype=float), *shape, neighbours, 2.0, single)
+    return averaging.Averager(
+        points, np.array(values, dtype=float), *shape, neighbours, 2.0, single
+    )
 
 
 def by_reference(points, values, queries, *controls, **options):

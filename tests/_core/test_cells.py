@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tp2._core import cells
+from tp2._core.text import cells
 from tp2.io.grid.numbers import readings
 
 

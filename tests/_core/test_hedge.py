@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from tests.reference.pricing.hedge import SIGNS, price_year
-from tp2._core import hedge
+from tp2._core.pricing import hedge
 
 RULES = {"expected": hedge.EXPECTED, "hedged": hedge.HEDGED, "published": hedge.PUBLISHED}
 

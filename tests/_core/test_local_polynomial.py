@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from tests.reference import local_polynomial as reference
-from tp2._core import local_polynomial, vector
-from tp2._core.local_polynomial import LocalPolynomial
+from tp2._core import vector
+from tp2._core.general import local_polynomial
 
 both = pytest.mark.parametrize("piecewise", [False, True])
 
@@ -18,7 +18,9 @@ def _each_vector_path(request):
 
 def estimate(points, values, queries, degree, neighbours, piecewise, scale=None, threads=1):
     scale = np.ones(points.shape[1]) if scale is None else scale
-    kernel = LocalPolynomial(points, values, scale, degree, neighbours, piecewise, threads)
+    kernel = local_polynomial.LocalPolynomial(
+        points, values, scale, degree, neighbours, piecewise, threads
+    )
     out = np.full((1, len(queries)), np.nan)
     local_polynomial.estimate([kernel], queries.T.copy()[None, None], out[None], threads)
     return out[0]

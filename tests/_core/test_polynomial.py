@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from tests.reference.pricing.estimators import regression
-from tp2._core import polynomial
+from tp2._core.pricing import polynomial
 
 
 def sample(nodes, dimensions, scrambles=1):

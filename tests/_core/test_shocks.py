@@ -5,7 +5,7 @@ from scipy.special import ndtr
 from scipy.stats import kstest
 
 from tests.reference.pricing import shocks as reference
-from tp2._core import shocks
+from tp2._core.random import shocks
 from tp2.pricing.sampling import Purpose, Sampler, sobol_points
 
 STRETCH = (1.3, 1.1, 1.0, 1.0)

@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from tests.economy.scenarios.models import models
 from tp2 import InputError, alm, examples
-from tp2._core import alm_summary
+from tp2._core.alm import summary as alm_summary
 from tp2.alm import Matching, Strategy, _engine
 from tp2.economy import Curve
 

@@ -6,8 +6,8 @@ import pytest
 from scipy.stats import binom
 
 from tests.social.schemes import ASSUMED, MEN, RICH_ASSUMED, plain, rich
-from tp2._core.social_lives import draw_lives
-from tp2._core.social_moments import Sweep, count_awards
+from tp2._core.social.lives import draw_lives
+from tp2._core.social.moments import Sweep, count_awards
 from tp2.errors import InputError
 from tp2.members import Members
 from tp2.social import Assumptions, Projection, simulate

@@ -1,4 +1,4 @@
-from tp2._core.vector cimport FundModel
+from tp2._core.fund_ops cimport FundModel
 
 
 cdef class Model:

@@ -4,9 +4,10 @@ from libc.stdint cimport int64_t
 
 import numpy as np
 
-from tp2._core.vector cimport (
+from tp2._core.tasks cimport require_shape
+from tp2._core.fund_ops cimport (
     COHORT_COLUMNS, COMMON_SHOCKS, ENDS, FEATURES, LONG_TERM, PROFILE_ROWS, RETIRES, RETURN_ROWS,
-    SALARY_LINKED, TERM_COLUMNS, YEARLY_ROWS, Indexation, live_cohorts, require_shape,
+    SALARY_LINKED, TERM_COLUMNS, YEARLY_ROWS, Indexation, live_cohorts, 
     scratch_size, table_size,
 )
 

@@ -5,9 +5,10 @@ from cython.parallel cimport prange
 import numpy as np
 
 from tp2._core.fund_model cimport Model
-from tp2._core.vector cimport (
+from tp2._core.tasks cimport require_shape
+from tp2._core.fund_ops cimport (
     COMMON_SHOCKS, FEATURES, SLACK, FundModel, Outlook, VectorOps, active_ops, aligned,
-    require_shape, scratch_size, table_size, thread_number,
+     scratch_size, table_size, thread_number,
 )
 
 

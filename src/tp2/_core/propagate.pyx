@@ -7,12 +7,13 @@ from libc.stdint cimport int64_t
 import numpy as np
 
 from tp2._core.fund_model cimport Model
-from tp2._core.vector cimport (
+from tp2._core.tasks cimport require_shape
+from tp2._core.fund_ops cimport (
     BETA, COHORT_COLUMNS, COMMON_SHOCKS, CONVEXITY, DEATH_LUMP_SUM, DIE, JOINT, LEAVE, LEAVERS,
     LUMP_SUM, MAIN, MARKET_SHOCKS, MEMBER_FORCE, MORTALITY_SHOCK, OWN_VOLATILITY, RETAINED,
     RETIRES, SALARY_LINKED, SALARY_SHOCK, SLACK, SPOUSE, SPOUSE_FORCE, SPOUSE_SHARE, STAY, SURVIVE,
     TERM_COLUMNS, YEARLY_ROWS, FundModel, Indexation, VectorOps, active_ops, aligned, live_cohorts,
-    require_shape, reward_at, scratch_size, thread_number,
+     reward_at, scratch_size, thread_number,
 )
 
 

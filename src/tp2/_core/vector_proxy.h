@@ -4,7 +4,7 @@
    A year's shocks multiply every node's discount factors by the same numbers, and add the same
    numbers to its forward inflation. So a curve is a node's part and a tabulated part, and LANES
    secondary points are valued at once. A node itself is the case with no tabulated part. */
-#include "vector_math.h"
+#include "lanes.h"
 
 enum { WIDE = LANES / DOUBLES };
 #define EACH_LANE UNROLLED for (int v = 0; v < width; v++)

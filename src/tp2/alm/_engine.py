@@ -7,7 +7,8 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from tp2._core import alm_simulate, machine
+from tp2._core import machine
+from tp2._core.alm import simulate as alm_simulate
 from tp2._frozen import Floats
 from tp2.alm.liabilities import outlook, unreserved
 from tp2.alm.strategy import strategy_fields

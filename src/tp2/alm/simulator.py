@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from tp2._core import alm_summary
+from tp2._core.alm import summary as alm_summary
 from tp2._core.estimates import Estimate, Places, rank_of
 from tp2._frozen import Floats
 from tp2.alm import _engine as rows

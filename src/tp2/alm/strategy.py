@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from tp2._core import alm_simulate
+from tp2._core.alm import simulate as alm_simulate
 from tp2._frozen import Floats, assign
 from tp2.alm.derivatives import Contract, EquityPut, contract_fields
 from tp2.alm.rebalancing import ROUNDING, check_bands

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from tp2._core import hedge
 from tp2._core.machine import require_memory
+from tp2._core.pricing import hedge
 from tp2._frozen import Floats
 from tp2.economy.equilibrium import Returns
 from tp2.errors import Faults

@@ -8,8 +8,8 @@ from typing import TypeAlias
 
 import numpy as np
 
-from tp2._core import hedge
 from tp2._core.machine import require_memory
+from tp2._core.pricing import hedge
 from tp2._frozen import Floats
 from tp2.errors import InputError
 from tp2.pricing.controls import Controls

@@ -7,7 +7,7 @@ from typing import Protocol
 
 import numpy as np
 
-from tp2._core import averaging, polynomial
+from tp2._core.pricing import averaging, polynomial
 from tp2._frozen import Floats
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from tp2._core import hedge
+from tp2._core.pricing import hedge
 from tp2._frozen import Floats
 from tp2.pricing.controls import LEFTOVER_SIGNS, Controls
 from tp2.pricing.problem import Outcomes
@@ -23,7 +23,7 @@ def price_nodes(
 ) -> Floats:
     """Price nodes, given the estimator's values at their secondary points (None at the end).
 
-    Returns (scrambles, nodes, columns), with the columns that `tp2._core.hedge` names. The price
+    Returns (scrambles, nodes, columns), with the columns that the kernel `hedge` names. The price
     includes the payment at the step's start, and the ladder.
     """
     weights, market = controls.market_weights, None

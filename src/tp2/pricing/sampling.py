@@ -9,7 +9,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from tp2._core import shocks
+from tp2._core.random import shocks
 from tp2._frozen import Floats
 
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from tp2 import __version__
-from tp2._core import hedge
+from tp2._core.pricing import hedge
 from tp2._frozen import Floats
 from tp2.errors import ResultWarning
 from tp2.pricing.backward import Solution

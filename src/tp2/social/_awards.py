@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tp2._core.social_moments import count_awards
+from tp2._core.social.moments import count_awards
 from tp2._frozen import Floats, Integers
 from tp2.errors import InputError
 from tp2.social._model import CELL, STEP, TABLE, Model, tails

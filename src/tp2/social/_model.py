@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tp2._core.social_moments import Sweep
+from tp2._core.social.moments import Sweep
 from tp2._frozen import Floats, Integers
 from tp2.social._rows import Census, group_of, take_census
 from tp2.social._tables import PENSIONS, build_tables

@@ -11,7 +11,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from tp2._core.social_lives import draw_lives
+from tp2._core.social.lives import draw_lives
 from tp2._frozen import Floats, Integers
 from tp2.social._accounts import MONEY
 from tp2.social._model import Lives, Model

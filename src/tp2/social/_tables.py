@@ -18,7 +18,7 @@ from tp2.mortality import BySex
 from tp2.social.assumptions import Assumptions
 from tp2.social.scheme import Scheme
 
-# The order is that of `Cell` in _core/social_cell.pxd.
+# The order is that of `Cell` in _core/social/cell.pxd.
 COLUMNS = (
     "actives",
     "salaries",

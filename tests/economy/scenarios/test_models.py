@@ -12,7 +12,7 @@ from scipy import stats
 from tests.economy.scenarios.models import NOMINAL, REAL, columns_of, models
 from tests.reference import alm_economies as reference
 from tp2 import InputError, alm
-from tp2._core import alm_scenarios
+from tp2._core.alm import scenarios as alm_scenarios
 from tp2.economy import Curve
 from tp2.economy.scenarios.model import blank_paths
 

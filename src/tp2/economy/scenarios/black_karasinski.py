@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tp2._core import alm_scenarios
+from tp2._core.alm import scenarios as alm_scenarios
 from tp2._frozen import Floats
 from tp2.economy.curve import LONGEST_TERM, Curve
 from tp2.economy.scenarios._market import FittedToMarket

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from tp2._core import alm_scenarios
+from tp2._core.alm import scenarios as alm_scenarios
 from tp2._frozen import Floats
 from tp2.economy.equilibrium import Economy
 from tp2.economy.scenarios.curves import KNOTS, Curves

@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from tp2._core import alm_scenarios
+from tp2._core.alm import scenarios as alm_scenarios
 from tp2._frozen import Floats
 from tp2.economy.curve import LONGEST_TERM
 from tp2.economy.scenarios._market import FittedToMarket

@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from tp2._core import cells as kernel
+from tp2._core.text import cells as kernel
 from tp2._frozen import Integers
 from tp2.errors import InputError
 from tp2.io.grid import limits

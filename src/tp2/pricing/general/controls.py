@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
-from tp2._core import polynomial
+from tp2._core.pricing import polynomial
 from tp2.errors import Faults
 from tp2.pricing.controls import MOST_POINTS, Controls
 from tp2.pricing.general.checking import CheckedModel

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from tp2._core import hedge
+from tp2._core.pricing import hedge
 from tp2.pricing.backward import Solution
 from tp2.pricing.controls import Controls
 from tp2.pricing.convergence import standard_error

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tp2._core.local_polynomial import LocalPolynomial, estimate
+from tp2._core.general import local_polynomial
 from tp2._frozen import Floats
 from tp2.pricing.controls import Controls
 from tp2.pricing.estimators import Fit
@@ -60,11 +60,11 @@ def distance_scales(points: Floats) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class _LocalFit:
-    kernels: list[LocalPolynomial]
+    kernels: list[local_polynomial.LocalPolynomial]
     misfit: None = None
 
     def estimate(self, queries: Floats, out: Floats, threads: int) -> None:
-        estimate(self.kernels, queries, out, threads)
+        local_polynomial.estimate(self.kernels, queries, out, threads)
 
 
 @dataclass(frozen=True)
@@ -107,6 +107,8 @@ class Local:
             scales = distance_scales(points)
             degree, near = self.shape(len(points), int(np.count_nonzero(scales)))
             kernels.append(
-                LocalPolynomial(points, known, scales, degree, near, self.piecewise, threads)
+                local_polynomial.LocalPolynomial(
+                    points, known, scales, degree, near, self.piecewise, threads
+                )
             )
         return _LocalFit(kernels)

@@ -6,9 +6,12 @@ from libc.math cimport fabs, sqrt
 import numpy as np
 
 from tp2._core.cholesky cimport factor, solve
-from tp2._core.vector cimport (
-    MOST_FEATURES, SLACK, VectorOps, active_ops, aligned, require_shape, thread_number,
-)
+from tp2._core.lanes cimport dot
+from tp2._core.tasks cimport SLACK, aligned, require_shape, thread_number
+
+cdef extern from "quadratic.h" nogil:
+    enum: MOST_FEATURES
+    void quadratic(const double *, int, Py_ssize_t, const double *, const double *, const double *, double *)
 
 MOST_DIMENSIONS = MOST_FEATURES
 # Added to the normal equations for each node, so that features which move together do no harm.
@@ -50,7 +53,7 @@ cdef void _design(const double *points, Py_ssize_t count, int dims, bint curved,
                     columns[linear[a] * count + i] * columns[linear[b] * count + i] if curved else 0)
 
 
-cdef double _fit(const VectorOps *ops, const double *points, const double *values, Py_ssize_t count,
+cdef double _fit(const double *points, const double *values, Py_ssize_t count,
                  int dims, bint curved, double prior, double *scratch, int *every, double *shape,
                  double *coefficients, double *bounds) noexcept nogil:
     """Gives the standard deviation of the residuals."""
@@ -69,9 +72,9 @@ cdef double _fit(const VectorOps *ops, const double *points, const double *value
     for i in range(count):
         rest[i] = values[i] - mean
     for a in range(terms):
-        coefficients[a] = ops.dot(columns + a * count, rest, count)
+        coefficients[a] = dot(columns + a * count, rest, count)
         for b in range(a + 1):
-            gram[a * terms + b] = ops.dot(columns + a * count, columns + b * count, count)
+            gram[a * terms + b] = dot(columns + a * count, columns + b * count, count)
         if a:
             gram[a * terms + a] += RIDGE * count + (0 if a == linear else prior)
         if a == linear:
@@ -82,7 +85,7 @@ cdef double _fit(const VectorOps *ops, const double *points, const double *value
         for i in range(count):
             rest[i] -= coefficients[a] * columns[a * count + i]
     coefficients[0] += mean
-    return sqrt(ops.dot(rest, rest, count) / count)
+    return sqrt(dot(rest, rest, count) / count)
 
 
 def fit(points, values, bint curved, int threads, double prior=0):
@@ -104,9 +107,8 @@ def fit(points, values, bint curved, int threads, double prior=0):
     cdef double[::1] deviation = misfit
     cdef int[::1] every = np.arange(terms, dtype=np.intc)
     cdef double[:, ::1] scratch = np.empty((threads, (terms + 1) * count + 2 * terms * terms + SLACK))
-    cdef const VectorOps *ops = active_ops()
     for r in prange(scrambles, nogil=True, num_threads=threads, schedule="dynamic"):
-        deviation[r] = _fit(ops, &x[r, 0, 0], &y[r, 0], count, dims, curved, prior,
+        deviation[r] = _fit(&x[r, 0, 0], &y[r, 0], count, dims, curved, prior,
                             aligned(&scratch[thread_number(), 0]), &every[0], &out[r, 0],
                             &out[r, 2 * dims], &out[r, 2 * dims + terms])
     return fitted, misfit
@@ -125,9 +127,8 @@ def evaluate(fitted, queries, estimates, int threads):
     require_shape("queries", queries, (scrambles, nodes, dims, points))
     require_shape("fitted", fitted, (scrambles, 2 * dims + terms + 2))
     require_shape("estimates", estimates, (scrambles, nodes, points))
-    cdef const VectorOps *ops = active_ops()
     for task in prange(scrambles * nodes, nogil=True, num_threads=threads, schedule="dynamic",
                        chunksize=min(16, 1 + scrambles * nodes // (8 * threads))):
         r, i = task // nodes, task % nodes
-        ops.quadratic(&x[r, i, 0, 0], dims, points, &rows[r, 0], &rows[r, 2 * dims],
+        quadratic(&x[r, i, 0, 0], dims, points, &rows[r, 0], &rows[r, 2 * dims],
                       &rows[r, 2 * dims + terms], &out[r, i, 0])

@@ -7,7 +7,30 @@
 
    A row holds minus each distance. Read as integers, its entries then rise with the positive
    distances, and all negative distances come after those. */
-#include "vector_math.h"
+#include <stdlib.h>
+
+#include "lanes.h"
+
+enum { QUERY_BLOCK = 4, NODE_PANEL = 16 };
+
+/* Nodes prepared for weighted averaging at power 2, in standardised coordinates. */
+typedef struct {
+    int count;            /* nodes */
+    int padded;           /* rounded up to a multiple of 4 * NODE_PANEL */
+    int dims;
+    int neighbours;
+    const float *panels;  /* [padded / NODE_PANEL][dims + 1][NODE_PANEL]: -2 r x, then r x^2;
+                             the padding has 1e18 there */
+    const float *values;  /* [padded], less their mean */
+    const double *points; /* [count][dims] */
+    const double *exact;  /* [count] the values themselves */
+    const double *metric; /* [dims] r */
+    double mean;          /* of the values */
+} AveragingNodes;
+
+static inline size_t averaging_scratch(const AveragingNodes *nodes) {
+    return (size_t)nodes->padded * (nodes->dims + QUERY_BLOCK + 2) / 2 + 4 * (size_t)nodes->dims;
+}
 
 /* A distance is "nearly zero" below this share of the size of the terms that cancel in it. */
 #define NEARLY_ZERO 2e-5
@@ -236,6 +259,8 @@ static double estimate(const AveragingNodes *nodes, const double *query, float *
     return nodes->mean + total.weighted / total.weight;
 }
 
+/* Estimates at queries[n][dims]; NaN where only double precision can decide.
+   scratch holds averaging_scratch(nodes) doubles. */
 static void average(const AveragingNodes *nodes, const double *queries, ptrdiff_t n,
                     float *scratch, double *out) {
     const int dims = nodes->dims, padded = nodes->padded;

@@ -1,11 +1,11 @@
-/* Vector types of the width that this compilation has, and arithmetic on them. */
-#ifndef TP2_VECTOR_MATH_H
-#define TP2_VECTOR_MATH_H
+/* Vector types of the width that this build has, and arithmetic on them. */
+#ifndef TP2_LANES_H
+#define TP2_LANES_H
 
 #include <math.h>
+#include <stddef.h>
+#include <stdint.h>
 #include <string.h>
-
-#include "vector.h"
 
 #if defined(__AVX2__)
 #include <immintrin.h>
@@ -74,12 +74,29 @@ INLINE vd exp_of(vd x) {
     return (vd)((vl)(sum * (vd)((vl)biased << 52)) & ~(vl)(x < -708));
 }
 
-static void exp_array(const double *x, double *y, ptrdiff_t n) {
+/* log(x) for a positive, normal x. */
+INLINE vd log_of(vd x) {
+    const uint64_t root_half = 0x3fe6a09e667f3bcdULL, one = 0x3ff0000000000000ULL;
+    const vl moved = (vl)x + (one - root_half);
+    const vd twos = (vd)((moved >> 52) | 0x4330000000000000ULL) - (0x1p52 + 1023);
+    const vd m = (vd)((moved & 0x000fffffffffffffULL) + root_half);
+    const vd r = (m - 1) / (m + 1), s = r * r, t = s * s;
+    const vd even = 2. / 3 + t * (2. / 7 + t * (2. / 11 + t * (2. / 15 + t * (2. / 19))));
+    const vd odd = 2. / 5 + t * (2. / 9 + t * (2. / 13 + t * (2. / 17)));
+    return twos * 0.6931471805599453 + r * (2 + s * (even + s * odd));
+}
+
+INLINE vd root_of(vd x) {
+    UNROLLED for (int i = 0; i < DOUBLES; i++) x[i] = sqrt(x[i]);
+    return x;
+}
+
+static inline void exp_array(const double *x, double *y, ptrdiff_t n) {
     for (ptrdiff_t i = 0; i < n; i += DOUBLES)
         store_part(y + i, exp_of(load_part(x + i, n - i)), n - i);
 }
 
-static double dot(const double *x, const double *y, ptrdiff_t n) {
+static inline double dot(const double *x, const double *y, ptrdiff_t n) {
     vd sums[4] = {{0}};
     ptrdiff_t i = 0;
     for (; i + 4 * DOUBLES <= n; i += 4 * DOUBLES)
@@ -90,34 +107,6 @@ static double dot(const double *x, const double *y, ptrdiff_t n) {
     double total = 0;
     for (int b = 0; b < DOUBLES; b++) total += sum[b];
     return total;
-}
-
-static void quadratic(const double *x, int dims, ptrdiff_t n, const double *shape,
-                      const double *coefficients, const double *bounds, double *out) {
-    for (ptrdiff_t j = 0; j < n; j += 4 * DOUBLES) {
-        vd z[MOST_FEATURES][4], sum[4], inner[4];
-        const double *next = coefficients;
-        for (int a = 0; a < dims; a++)
-            UNROLLED for (int v = 0; v < 4; v++) {
-                ptrdiff_t at = j + v * DOUBLES < n ? j + v * DOUBLES : j;
-                z[a][v] = (load_part(x + a * n + at, n - at) - shape[a]) * shape[dims + a];
-            }
-        UNROLLED for (int v = 0; v < 4; v++) sum[v] = splat(*next);
-        for (int a = 0; a < dims; a++) {
-            next++;
-            UNROLLED for (int v = 0; v < 4; v++) inner[v] = splat(*next);
-            for (int b = a; b < dims; b++) {
-                next++;
-                UNROLLED for (int v = 0; v < 4; v++) inner[v] += *next * z[b][v];
-            }
-            UNROLLED for (int v = 0; v < 4; v++) sum[v] += inner[v] * z[a][v];
-        }
-        UNROLLED for (int v = 0; v < 4; v++) {
-            ptrdiff_t at = j + v * DOUBLES;
-            if (at < n)
-                store_part(out + at, least(splat(bounds[1]), most(splat(bounds[0]), sum[v])), n - at);
-        }
-    }
 }
 
 #endif

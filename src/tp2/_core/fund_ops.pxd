@@ -8,7 +8,7 @@ cdef extern from "threads.h" nogil:
     double *aligned(double *start)
 
 
-cdef extern from "vector.h" nogil:
+cdef extern from "fund_ops.h" nogil:
     enum:
         MAIN, LEAVERS, SPOUSE, JOINT
         STAY, LEAVE, DIE, SURVIVE, OWN_VOLATILITY, MEMBER_FORCE, SPOUSE_FORCE, YEARLY_ROWS
@@ -16,7 +16,6 @@ cdef extern from "vector.h" nogil:
         RETIRES, ENDS, SALARY_LINKED, COHORT_COLUMNS, PROFILE_ROWS
         MARKET_SHOCKS, BETA, CONVEXITY, RETURN_ROWS
         SALARY_SHOCK, MORTALITY_SHOCK, COMMON_SHOCKS, FEATURES, LONG_TERM
-        NODE_PANEL, MOST_FEATURES
 
     ctypedef struct Indexation:
         double fixed, erosion, floor, cap
@@ -47,34 +46,16 @@ cdef extern from "vector.h" nogil:
         double *paid_next
         double *ladder_value
 
-    ctypedef struct AveragingNodes:
-        int count, padded, dims, neighbours
-        const float *panels
-        const float *values
-        const double *points
-        const double *exact
-        const double *metric
-        double mean
-
     ctypedef struct VectorOps:
         void (*exp)(const double *, double *, Py_ssize_t) noexcept nogil
-        double (*dot)(const double *, const double *, Py_ssize_t) noexcept nogil
-        void (*quadratic)(const double *, int, Py_ssize_t, const double *, const double *,
-                          const double *, double *) noexcept nogil
-        void (*average)(const AveragingNodes *, const double *, Py_ssize_t, float *,
-                        double *) noexcept nogil
         double (*proxy)(const FundModel *, int, const double *, double *) noexcept nogil
         void (*tabulate)(const FundModel *, int, const double *, Py_ssize_t,
                          double *) noexcept nogil
         void (*look_ahead)(const FundModel *, int, const double *, const double *, Py_ssize_t,
                            double *, Outlook *) noexcept nogil
 
-    size_t averaging_scratch(const AveragingNodes *nodes)
+    const VectorOps *active_ops()
     size_t table_size(const FundModel *model, int date, Py_ssize_t points)
     size_t scratch_size(const FundModel *model)
     int live_cohorts(const FundModel *model, int date)
     double reward_at(const FundModel *model, double real_rate)
-
-
-cdef const VectorOps *active_ops() noexcept nogil
-cdef int require_shape(str name, object array, tuple shape) except -1

@@ -7,7 +7,8 @@ from libc.stdint cimport uint64_t
 import numpy as np
 
 from tp2._core.cholesky cimport factor, solve
-from tp2._core.vector cimport SLACK, VectorOps, active_ops, aligned, require_shape, thread_number
+from tp2._core.lanes cimport dot
+from tp2._core.tasks cimport SLACK, aligned, require_shape, thread_number
 
 cdef enum:
     MOST = 32    # assets
@@ -29,7 +30,6 @@ cdef double RISKLESS = 1e-26
 
 
 cdef struct Setting:
-    const VectorOps *ops
     int assets, rule
     Py_ssize_t points
     double correction       # turns weighted second moments into sample ones
@@ -57,16 +57,16 @@ cdef void _measure(const Setting *s, const double *returns, const double *weight
         row = assets.weighted + a * points
         for j in range(points):
             spare[j] = returns[a * points + j] - returns[a * points]
-        mean = s.ops.dot(spare, weights, points)
+        mean = dot(spare, weights, points)
         assets.mean[a], assets.every[a] = returns[a * points] + mean, a
         for j in range(points):
             spare[j] -= mean
             row[j] = spare[j] * weights[j] * s.correction
-        if s.ops.dot(row, spare, points) <= RISKLESS * assets.mean[a] * assets.mean[a]:
+        if dot(row, spare, points) <= RISKLESS * assets.mean[a] * assets.mean[a]:
             for j in range(points):
                 row[j] = spare[j] = 0
         for b in range(a + 1):
-            assets.covariance[a * n + b] = s.ops.dot(assets.weighted + b * points, spare, points)
+            assets.covariance[a * n + b] = dot(assets.weighted + b * points, spare, points)
             assets.covariance[b * n + a] = assets.covariance[a * n + b]
     factor(assets.covariance, n, assets.every, n, DUPLICATE, assets.lower)
 
@@ -167,14 +167,14 @@ cdef void _price(const Setting *s, Assets *assets, double *target, const double 
     cdef double[MOST] covariance, hedge, excess, market
     cdef int a, b, n = s.assets
     cdef Py_ssize_t j, points = s.points
-    cdef double mean = s.ops.dot(target, weights, points)
+    cdef double mean = dot(target, weights, points)
     for j in range(points):
         target[j] -= mean
         spare[j] = target[j] * weights[j]
     for a in range(n):
-        covariance[a] = hedge[a] = s.ops.dot(assets.weighted + a * points, target, points)
+        covariance[a] = hedge[a] = dot(assets.weighted + a * points, target, points)
         excess[a] = assets.mean[a] - growth / scale[a]
-    cdef double variance = s.correction * s.ops.dot(spare, target, points)
+    cdef double variance = s.correction * dot(spare, target, points)
     cdef double unexplained = variance - solve(assets.lower, n, hedge)
     # Below this share of the variance, what is left is the rounding of the subtraction.
     cdef double leftover = 0 if unexplained <= 1e-14 * variance else sqrt(unexplained)
@@ -262,7 +262,7 @@ def price_nodes(*, paid, estimate, proxy, ladder, returns, scale, weights, growt
     cdef const double *f = _start("growth", growth, (scrambles, nodes))
     cdef Setting setting
     setting.market = _start("market", market, (assets,))
-    setting.ops, setting.assets, setting.rule, setting.points = active_ops(), assets, rule, points
+    setting.assets, setting.rule, setting.points = assets, rule, points
     setting.correction, setting.leftover_sign = correction, leftover_sign
 
     priced = np.empty((scrambles, nodes, HEDGE_AT + assets))

@@ -4,16 +4,16 @@ from cython.parallel cimport prange
 from libc.math cimport log, sqrt
 from libc.stdint cimport int64_t, uint64_t
 
-from tp2._core.social_cell cimport (
+from tp2._core.social.cell cimport (
     ACTIVES, AGE, JOINS, PENSIONERS, PENSIONS, SALARIES, STEP, TABLE, TOTALS, Cell, Rules,
 )
 
 import numpy as np
 
-from tp2._core.social_moments import check_rows
+from tp2._core.social.moments import check_rows
 
 
-cdef extern from "split_mix.h" nogil:
+cdef extern from "random/split_mix.h" nogil:
     const uint64_t SPLIT_MIX_STEP
     uint64_t split_mix(uint64_t state)
 

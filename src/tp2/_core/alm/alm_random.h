@@ -4,7 +4,7 @@
 #define ALM_RANDOM_H
 
 #include "alm_math.h"
-#include "split_mix.h"
+#include "random/split_mix.h"
 
 typedef struct { uint64_t a[TILE], b[TILE], c[TILE], d[TILE]; } alm_streams;
 

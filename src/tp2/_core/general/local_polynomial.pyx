@@ -8,7 +8,7 @@ from itertools import combinations_with_replacement
 import numpy as np
 
 from tp2._core import vector
-from tp2._core.vector cimport SLACK, aligned, require_shape, thread_number
+from tp2._core.tasks cimport SLACK, aligned, require_shape, thread_number
 
 
 cdef extern from "local_polynomial.h" nogil:

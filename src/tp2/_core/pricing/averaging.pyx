@@ -6,10 +6,26 @@ from libc.math cimport fabs, isfinite, isnan, pow
 
 import numpy as np
 
-from tp2._core.vector cimport (
-    NODE_PANEL, SLACK, AveragingNodes, VectorOps, active_ops, aligned, averaging_scratch,
-    require_shape, thread_number,
-)
+from tp2._core.tasks cimport SLACK, aligned, require_shape, thread_number
+
+
+cdef extern from "averaging.h" nogil:
+    enum:
+        NODE_PANEL
+
+    ctypedef struct AveragingNodes:
+        int count, padded, dims, neighbours
+        const float *panels
+        const float *values
+        const double *points
+        const double *exact
+        const double *metric
+        double mean
+
+    size_t averaging_scratch(const AveragingNodes *nodes)
+    void average(const AveragingNodes *nodes, const double *queries, Py_ssize_t count,
+                 float *scratch, double *out)
+
 
 cdef enum:
     CHUNK = 256   # the most queries of one node that go together; threads do not change it
@@ -131,7 +147,7 @@ cdef class Averager:
         self.values = _aligned_floats(centred)
         self.nodes.panels, self.nodes.values = &self.panels[0], &self.values[0]
 
-    cdef void _chunk(self, const VectorOps *ops, const double *queries, Py_ssize_t points,
+    cdef void _chunk(self, const double *queries, Py_ssize_t points,
                      Py_ssize_t count, double *scratch, double *out) noexcept nogil:
         cdef Py_ssize_t dims = self.nodes.dims, q, d
         cdef double *standard = scratch + averaging_scratch(&self.nodes)
@@ -141,7 +157,7 @@ cdef class Averager:
             for q in range(count):
                 standard[q * dims + d] = (component[q] - self.centre[d]) * self.scale[d]
         if self.single:
-            ops.average(&self.nodes, standard, count, <float *>scratch, out)
+            average(&self.nodes, standard, count, <float *>scratch, out)
         for q in range(count):
             if not self.single or not isfinite(out[q]):
                 out[q] = _exact(&self.nodes, &self.columns[0, 0], self.power, standard + q * dims, scratch)
@@ -160,12 +176,11 @@ cdef class Averager:
         cdef Py_ssize_t affordable = max(1, <Py_ssize_t>(budget / self.nodes.count / (dims + 16)))
         cdef Py_ssize_t chunk = min(<Py_ssize_t>CHUNK, affordable), pieces = (points + chunk - 1) // chunk
         cdef Py_ssize_t stretch = affordable // chunk * threads, tasks = x.shape[0] * pieces
-        cdef const VectorOps *ops = active_ops()
         for start in range(0, tasks, stretch):
             end = min(start + stretch, tasks)
             for task in prange(start, end, nogil=True, num_threads=threads, schedule="dynamic"):
                 node, first = task // pieces, task % pieces * chunk
-                self._chunk(ops, &x[node, 0, first], points, min(chunk, points - first),
+                self._chunk(&x[node, 0, first], points, min(chunk, points - first),
                             aligned(&scratch[thread_number(), 0]), &out[node, first])
             PyErr_CheckSignals()
 

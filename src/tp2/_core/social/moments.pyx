@@ -10,7 +10,7 @@ from libc.stdint cimport int64_t, uint8_t
 from libc.stdlib cimport free, malloc
 from libc.string cimport memset
 
-from tp2._core.social_cell cimport (
+from tp2._core.social.cell cimport (
     AGE, CELL_SIZE, JOINS, PENSIONERS, PENSIONS, ROW_SIZE, SALARIES, STEP, TABLE, TOTALS, Cell,
     Rules,
 )

@@ -1,0 +1,18 @@
+# Vectors of doubles, as wide as this build has them. Cython takes `vd` for a double, and the C
+# compiler does each operation on every lane. A plain number becomes one by `splat`.
+
+cdef extern from "lanes.h" nogil:
+    ctypedef double vd
+    enum:
+        DOUBLES
+    vd splat(double x)
+    vd magnitude(vd x)
+    vd least(vd a, vd b)
+    vd most(vd a, vd b)
+    vd exp_of(vd x)
+    vd log_of(vd x)
+    vd root_of(vd x)
+    vd load_part(const double *start, Py_ssize_t count)
+    void store_part(double *start, vd x, Py_ssize_t count)
+    void exp_array(const double *x, double *y, Py_ssize_t count)
+    double dot(const double *x, const double *y, Py_ssize_t count)

@@ -1,0 +1,2 @@
+HAS_OPENMP: bool
+HAS_AVX2: bool

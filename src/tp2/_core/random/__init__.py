@@ -1,0 +1,8 @@
+"""Random numbers."""
+
+from typing import TYPE_CHECKING
+
+from tp2._core.vector import Kernel
+
+if not TYPE_CHECKING:
+    shocks = Kernel(__name__, "shocks")
