@@ -24,6 +24,7 @@ from .members import Members as Members
 from .members import Salaries as Salaries
 from .members import SalaryScale as SalaryScale
 from .members import SpousePension as SpousePension
+from .members import Tranche as Tranche
 from .mortality import BySex as BySex
 from .mortality import ImprovementScale as ImprovementScale
 from .mortality import Mortality as Mortality

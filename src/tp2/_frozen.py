@@ -37,6 +37,8 @@ def assign(instance: object, **values: object) -> None:
 def _same(left: Any, right: Any) -> bool:
     if isinstance(left, np.ndarray) and isinstance(right, np.ndarray):
         return np.array_equal(left, right, equal_nan=left.dtype.kind == "f")
+    if isinstance(left, dict) and isinstance(right, dict):
+        return left.keys() == right.keys() and all(_same(left[key], right[key]) for key in left)
     return type(left) is not np.ndarray and type(right) is not np.ndarray and bool(left == right)
 
 

@@ -21,8 +21,8 @@ from tp2.members.plan import (
     SURVIVE,
     Plan,
     plan_of,
+    project,
 )
-from tp2.members.projection import project
 from tp2.mortality import Mortality
 from tp2.mortality.table import forces_from
 

@@ -1,6 +1,6 @@
 """A fund's members, their salaries, and what they are promised."""
 
-from tp2.members.benefits import Benefits, Increases, SpousePension
+from tp2.benefits import Benefits, Increases, SpousePension, Tranche
 from tp2.members.cash_flows import CashFlowFund
 from tp2.members.fund import Fund
 from tp2.members.members import Members
@@ -16,4 +16,5 @@ __all__ = [
     "Salaries",
     "SalaryScale",
     "SpousePension",
+    "Tranche",
 ]

@@ -8,14 +8,18 @@ from functools import cached_property
 
 import numpy as np
 
-from tp2._frozen import Floats, assign
+from tp2._frozen import Floats, Integers, assign
+from tp2.benefits import Benefits
+from tp2.benefits.retirement import retirement_span
 from tp2.errors import Faults, InputError
-from tp2.members.benefits import Benefits
 from tp2.members.grouping import group_members
 from tp2.members.members import Members
 from tp2.members.salaries import Salaries
 from tp2.mortality.basis import Mortality
 from tp2.mortality.table import OLDEST_AGE
+
+# Tranches may miss their stated total by this share of it, as rounded figures do.
+_ROUNDING = 0.005
 
 
 @dataclass(frozen=True)
@@ -26,7 +30,8 @@ class Fund:
         members: Who is promised what.
         mortality: How long they live.
         valuation_year: The calendar year of the valuation date.
-        retirement_age: The age at which pensions start.
+        retirement_age: The age at which pensions start; or, where the benefits have rates of
+            retirement, at which they are neither reduced nor increased.
         retirement_ages: Other retirement ages, by the members' `group` or by sex.
         accrual_rate: The pension earned by a year of service, as a share of salary. It is
             needed where members have a salary and service in place of a pension.
@@ -89,7 +94,8 @@ class Fund:
             np.where(retired, "pensioner", "active") if members.status is None else members.status
         )
         accrued, accruing = self._pensions(status == "active", faults)
-        self._check_ages(np.where(retired, 0, retirement_age), status == "active", faults)
+        first, last = retirement_span(self.benefits.retirement, retirement_age.astype(np.int64))
+        self._check_ages(first * ~retired, last * ~retired, status == "active", faults)
         faults.check()
         return group_members(members, status, retirement_age, accrued, accruing, self.female_share)
 
@@ -102,11 +108,13 @@ class Fund:
         cohorts = self.cohorts
         if cohorts.accruing_pension is None or not cohorts.accruing_pension.any():
             return None
+        names = list(self.benefits.tranches)
         members = replace(
             cohorts,
             accrued_pension=cohorts.accruing_pension,
             effective_count=cohorts.effective_accruing_count,
             accruing_pension=np.zeros(len(cohorts)),
+            tranches={name: cohorts.accruing_pension * (name == names[-1]) for name in names},
         )
         earning = members.select(cohorts.accruing_pension > 0)
         return replace(self, members=earning, retirement_ages={})
@@ -135,7 +143,7 @@ class Fund:
         if members.salary is not None and self.accrual_rate is not None:
             a_year = self.accrual_rate * members.salary
         earned = missing if members.service is None else a_year * members.service
-        accrued = _filled(members.accrued_pension, earned)
+        accrued = _filled(self._stated_pensions(faults), earned)
         if np.isnan(accrued).all() and members.salary is not None and self.accrual_rate is None:
             raise InputError.at(
                 "accrual_rate", "is needed to find pensions from salary and service"
@@ -149,10 +157,35 @@ class Fund:
         members.blame(faults, np.isnan(accruing), "accruing_pension", cause)
         return accrued, accruing
 
+    def _stated_pensions(self, faults: Faults) -> Floats | None:
+        """The sum of each row's tranches, in which a blank is nothing; else its accrued pension."""
+        members, named = self.members, self.benefits.tranches
+        for name in named:
+            if name not in members.tranches:
+                cause = f"{members.source} has no column {name!r} with this tranche's amounts"
+                faults.add(f"benefits.tranches.{name}", cause)
+        for name in members.tranches if named else ():
+            if name not in named:
+                faults.add("benefits.tranches", f"has no rules for the members' tranche {name!r}")
+        faults.check()
+        if not members.tranches:
+            return members.accrued_pension
+        parts = np.array(list(members.tranches.values()))
+        blank, total = np.isnan(parts).all(axis=0), np.nansum(parts, axis=0)
+        if named:
+            cause = "is blank, and so is every other tranche; write 0 if there is no pension"
+            members.blame(faults, blank, next(iter(named)), cause)
+        if (stated := members.accrued_pension) is not None:
+            apart = ~blank & (np.abs(stated - total) > _ROUNDING * stated)
+            cause = f"is not the sum of the tranches ({', '.join(members.tranches)})"
+            members.blame(faults, apart, "accrued_pension", cause)
+        faults.check()
+        return np.where(blank, np.nan if stated is None else stated, total)
+
     def _check_ages(
-        self, starts_at: Floats, active: np.typing.NDArray[np.bool_], faults: Faults
+        self, first: Integers, last: Integers, active: np.typing.NDArray[np.bool_], faults: Faults
     ) -> None:
-        """Require rates for every age that a member will pass through."""
+        """Require rates for every age that a member will pass through, retiring in this span."""
         members, mortality = self.members, self.mortality
         held = members.count > 0
         unknown = held & (members.sex == "unknown")
@@ -162,8 +195,8 @@ class Fund:
         youngest = np.floor(members.age)
         for sex in ("female", "male"):
             covered = mortality.ages_covered(sex)
-            outside = (np.maximum(youngest, starts_at) < covered[0]) | (
-                np.maximum(members.age, starts_at) > covered[-1]
+            outside = (np.maximum(youngest, first) < covered[0]) | (
+                np.maximum(members.age, last) > covered[-1]
             )
             cause = (
                 "the pension would be paid at an age outside the mortality table, "
@@ -171,12 +204,12 @@ class Fund:
             )
             members.blame(faults, outside & (unknown | (held & (members.sex == sex))), "age", cause)
         if (withdrawal := self.benefits.withdrawal) is not None:
-            outside = (youngest < withdrawal.first_age) | (starts_at - 2 > withdrawal.last_age)
+            outside = (youngest < withdrawal.first_age) | (last - 2 > withdrawal.last_age)
             cause = (
                 "the years to retirement are not all in the withdrawal table, "
                 f"which covers ages {withdrawal.first_age} to {withdrawal.last_age}"
             )
-            members.blame(faults, active & (youngest < starts_at - 1) & outside, "age", cause)
+            members.blame(faults, active & (youngest < last - 1) & outside, "age", cause)
 
 
 def _filled(given: Floats | None, fallback: Floats) -> Floats:

@@ -6,19 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from tp2._frozen import Floats, Integers, Texts
-from tp2.members.members import SEXES, STATUSES, Members
+from tp2._frozen import Floats, Texts
+from tp2.members.members import SEXES, STATUSES, Members, codes
 from tp2.mortality.table import OLDEST_AGE
 
 # Age comes last, so that the cohort one year older has the next key.
 _KEY_SHAPE = (len(STATUSES), len(SEXES), OLDEST_AGE + 1, OLDEST_AGE + 2)
-
-
-def _codes(values: Texts, choices: tuple[str, ...]) -> Integers:
-    codes = np.zeros(len(values), dtype=np.int64)
-    for code, choice in enumerate(choices[1:], start=1):
-        codes[values == choice] = code
-    return codes
 
 
 def _ratio(top: Floats, bottom: Floats) -> Floats:
@@ -36,7 +29,7 @@ def group_members(
     """Add up the rows by cohort. The cohorts' order does not depend on the rows' order."""
     whole_age = np.floor(members.age)
     older_share = members.age - whole_age
-    parts = (_codes(status, STATUSES), _codes(members.sex, SEXES), retirement_age, whole_age)
+    parts = (codes(status, STATUSES), codes(members.sex, SEXES), retirement_age, whole_age)
     key = np.ravel_multi_index([part.astype(np.int64) for part in parts], _KEY_SHAPE)
     size = int(np.prod(_KEY_SHAPE))
 
@@ -73,6 +66,9 @@ def group_members(
         columns["service"] = np.minimum(
             total(np.nan_to_num(members.service) * members.count)[held] / count, 100
         )
+    columns["tranches"] = {
+        name: total(np.nan_to_num(amounts))[held] for name, amounts in members.tranches.items()
+    }
     status_code, sex_code, retires, age = np.unravel_index(held, _KEY_SHAPE)
     return Members(
         age,

@@ -79,6 +79,7 @@ class Members(ByValue):
         effective_count: The number of equal accrued pensions that would be as diverse as the
             row's unequal ones: their sum squared, over the sum of their squares.
         effective_accruing_count: The same for the accruing pensions.
+        tranches: The parts of the accrued pension, by the names of the fund's tranches.
         source: The file that messages name.
         rows: The row of that file that each row came from.
         origins: The files that were read, in more detail.
@@ -97,6 +98,7 @@ class Members(ByValue):
     group: Texts | None
     effective_count: Floats | None
     effective_accruing_count: Floats | None
+    tranches: Mapping[str, Floats]
     source: str = field(compare=False)
     rows: Integers | None = field(compare=False)
     origins: tuple[Origin, ...] = field(compare=False)
@@ -117,6 +119,7 @@ class Members(ByValue):
         group: ArrayLike | None = None,
         effective_count: ArrayLike | None = None,
         effective_accruing_count: ArrayLike | None = None,
+        tranches: Mapping[str, ArrayLike] | None = None,
         source: str = "members",
         rows: ArrayLike | None = None,
         origins: Sequence[Origin] = (),
@@ -132,13 +135,15 @@ class Members(ByValue):
         for name in (*LARGEST, *_TEXTS):
             with faults.catching(f"{source}, "):
                 assign(self, **{name: _column(name, given[name], size)})
+        with faults.catching(f"{source}, "):
+            assign(self, tranches=_tranches({} if tranches is None else tranches, size))
         faults.check()
         self._check_values(faults)
         faults.check()
 
     def _check_values(self, faults: Faults) -> None:
-        for name, most in LARGEST.items():
-            if (values := getattr(self, name)) is not None:
+        for name, most in (LARGEST | dict.fromkeys(self.tranches, LARGEST_AMOUNT)).items():
+            if (values := self._values(name)) is not None:
                 bad = (values < 0) | (values > most)
                 if name in ("age", "count"):
                     bad |= np.isnan(values)
@@ -146,10 +151,10 @@ class Members(ByValue):
                 self.blame(faults, bad, name, f"must be a finite number, not negative{limit}")
         for name, choices in _TEXTS.items():
             if choices and (values := getattr(self, name)) is not None:
-                bad = ~np.logical_or.reduce([values == choice for choice in choices])
+                bad = codes(values, choices) < 0
                 self.blame(faults, bad, name, f"must be one of {', '.join(choices)}")
-        for name in ("accrued_pension", "accruing_pension", "salary"):
-            if (values := getattr(self, name)) is not None:
+        for name in ("accrued_pension", "accruing_pension", "salary", *self.tranches):
+            if (values := self._values(name)) is not None:
                 self.blame(faults, (self.count == 0) & (values > 0), name, "belongs to no members")
         if (ages := self.retirement_age) is not None:
             self.blame(faults, ages > np.floor(ages), "retirement_age", "must be a whole age")
@@ -163,7 +168,7 @@ class Members(ByValue):
 
     def blame(self, faults: Faults, bad: NDArray[np.bool_], column: str, cause: str) -> None:
         """Add a fault for each row where `bad` holds, naming its file, row, column and value."""
-        found, values = np.flatnonzero(bad), getattr(self, column)
+        found, values = np.flatnonzero(bad), self._values(column)
         for index in found[:_ROWS_NAMED].tolist():
             value = np.nan if values is None else values[index].item()
             if isinstance(value, float):
@@ -175,12 +180,15 @@ class Members(ByValue):
             more = len(found) - _ROWS_NAMED
             faults.add(f"{self.source}, column {column}", f"{more:,} more rows: {cause}")
 
+    def _values(self, column: str) -> NDArray[Any] | None:
+        return self.tranches[column] if column in self.tranches else getattr(self, column)
+
     def __len__(self) -> int:
         return len(self.age)
 
     def columns(self) -> dict[str, NDArray[Any]]:
-        """The columns that are present, by name."""
-        names = (f.name for f in dataclasses.fields(self) if f.compare)
+        """The columns that are present, by name, other than the `tranches`."""
+        names = (f.name for f in dataclasses.fields(self) if f.compare and f.name != "tranches")
         return {name: values for name in names if (values := getattr(self, name)) is not None}
 
     def select(self, chosen: ArrayLike) -> Members:
@@ -188,6 +196,7 @@ class Members(ByValue):
         index = np.asarray(chosen)
         return Members(
             **{name: values[index] for name, values in self.columns().items()},
+            tranches={name: values[index] for name, values in self.tranches.items()},
             source=self.source,
             rows=self._row_numbers()[index],
             origins=self.origins,
@@ -212,6 +221,10 @@ class Members(ByValue):
             gap = "" if name in _TEXTS else np.nan
             pieces = [c[name] if name in c else np.full(len(c["age"]), gap) for c in present]
             whole[name] = np.concatenate(pieces)
+        whole["tranches"] = {
+            name: np.concatenate([p.tranches.get(name, np.full(len(p), np.nan)) for p in parts])
+            for name in dict.fromkeys(name for part in parts for name in part.tranches)
+        }
         origins, which = list[Origin](), []
         for part in parts:
             own = np.zeros(len(part)) if part.origin_index is None else part.origin_index
@@ -232,10 +245,29 @@ class Members(ByValue):
         """The rows as a pandas frame."""
         import pandas as pd
 
-        return pd.DataFrame(self.columns())
+        return pd.DataFrame({**self.columns(), **self.tranches})
 
     def __repr__(self) -> str:
         return f"Members({self.count.sum():,.6g} people in {len(self):,} rows)"
+
+
+def codes(values: Texts, choices: Sequence[str]) -> NDArray[np.int8]:
+    """Which of the choices each value is; or -1."""
+    found = np.full(len(values), -1, dtype=np.int8)
+    for code, choice in enumerate(choices, start=1):
+        found += (values == choice) * np.int8(code)
+    return found
+
+
+def _tranches(given: Mapping[str, ArrayLike], size: int) -> dict[str, NDArray[Any] | None]:
+    if not isinstance(given, Mapping) or not all(n and isinstance(n, str) for n in given):
+        raise InputError.at("tranches", "must give amounts for each tranche by its name")
+    for name, values in given.items():
+        if name in LARGEST or name in _TEXTS:
+            raise InputError.at(f"tranches.{name}", "has the name of another column; rename it")
+        if values is None:
+            raise InputError.at(f"tranches.{name}", "must not be None")
+    return {name: _column(name, values, size) for name, values in given.items()}
 
 
 def _positions(values: ArrayLike | None) -> Integers | None:

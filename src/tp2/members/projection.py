@@ -1,79 +1,64 @@
-"""A fund's payments when nothing is uncertain."""
+"""A fund, handed to the benefit engine."""
 
 from __future__ import annotations
 
-import math
-
 import numpy as np
 
-from tp2._frozen import Floats
-from tp2.members.benefits import Increases
+from tp2._frozen import Floats, Integers
+from tp2.benefits.cohorts import Cohorts
+from tp2.benefits.compiling import compile_payments, compile_rules
+from tp2.benefits.pots import Pots
+from tp2.errors import InputError
 from tp2.members.cash_flows import CashFlowFund
 from tp2.members.fund import Fund
-from tp2.members.plan import (
-    DIE,
-    JOINT,
-    LEAVE,
-    MEMBER_FORCE,
-    SPOUSE_FORCE,
-    STAY,
-    SURVIVE,
-    Plan,
-    plan_of,
-)
 
 
-def expected_payments(fund: Fund | CashFlowFund, inflation: float | Floats) -> Floats:
-    """Payments in today's prices at 0, 1, 2, ... years, leaving out any floor or cap.
+def rows_with_pensions(fund: Fund) -> Integers:
+    """The rows of `fund.cohorts` that `cohorts_of` has, in its order: by age, and then by sex."""
+    cohorts = fund.cohorts
+    assert cohorts.accrued_pension is not None
+    order = np.lexsort((cohorts.sex, cohorts.age))
+    if not len(held := order[cohorts.accrued_pension[order] > 0]):
+        raise InputError.at(fund.members.source, "has no pension, so there is nothing to value")
+    return held
+
+
+def cohorts_of(fund: Fund, rows: Integers | None = None) -> Cohorts:
+    """Some `rows` of `fund.cohorts`, as the engine takes them; by default those with pensions."""
+    cohorts, rows = fund.cohorts, rows_with_pensions(fund) if rows is None else rows
+    assert cohorts.status is not None
+    assert cohorts.retirement_age is not None
+    assert cohorts.accrued_pension is not None
+    pensions = [cohorts.tranches[name] for name in fund.benefits.tranches]
+    return Cohorts(
+        age=cohorts.age[rows].astype(np.int64),
+        sex=cohorts.sex[rows],
+        status=cohorts.status[rows],
+        retirement_age=cohorts.retirement_age[rows].astype(np.int64),
+        pensions=np.array(pensions or [cohorts.accrued_pension])[:, rows],
+        start=np.zeros(len(rows), dtype=np.int64),
+        retirement=fund.benefits.retirement,
+        mortality=fund.mortality,
+        valuation_year=fund.valuation_year,
+        salary_growth=fund.salaries.growth,
+    )
+
+
+def pots_of(fund: Fund | CashFlowFund, floor_timing: str = "late") -> Pots:
+    """Any fund's promises. `floor_timing` serves where its rules state none."""
+    if isinstance(fund, CashFlowFund):
+        return compile_payments(fund.yearly(), real=fund.terms == "real")
+    return compile_rules(fund.benefits, cohorts_of(fund), floor_timing)
+
+
+def expected_payments(
+    fund: Fund | CashFlowFund, inflation: float | Floats, floor_timing: str = "late"
+) -> Floats:
+    """Payments in today's prices at 0, 1, 2, ... years, with each rise within its floor and cap.
 
     `inflation` is continuously compounded: one rate, or a rate for each year, of which the last
     holds from then on.
     """
-    return project(plan_of(fund), inflation)
-
-
-def project(plan: Plan, inflation: float | Floats) -> Floats:
-    """`expected_payments` of a plan."""
-    rates = np.atleast_1d(inflation)
-    rates = rates[np.minimum(np.arange(plan.years), len(rates) - 1)]
-    increase = _real_factors(plan.increases, rates)
-    revaluation = _real_factors(plan.revaluation, rates)
-    retained, lump_sum, death_lump_sum, spouse_share = plan.terms.T
-    amounts = np.zeros((JOINT + 1, len(plan.amounts)))
-    amounts[: plan.amounts.shape[1]] = plan.amounts.T
-    waiting, leavers, spouse, joint = amounts
-    member = np.where(plan.retires == 0, waiting, 0.0)
-    waiting = waiting - member
-    yearly = np.ascontiguousarray(plan.yearly.transpose(2, 1, 0))
-    living = np.exp(-yearly[:, MEMBER_FORCE : SPOUSE_FORCE + 1])
-    last_retirement = plan.retires.max()
-    payments = np.zeros(plan.years + 1)
-    payments[0] = plan.due_today
-    in_payment = (member + spouse - joint).sum()
-    for year, rate in enumerate(yearly):
-        payments[year] += plan.weights[year] * in_payment / 2
-        member_lives, spouse_lives = living[year]
-        member = member * (member_lives * increase[year])
-        spouse = spouse * (spouse_lives * increase[year])
-        joint = joint * (member_lives * spouse_lives * increase[year])
-        in_payment = (member + spouse - joint).sum()
-        payments[year + 1] = plan.weights[year + 1] * in_payment / 2
-        if year >= last_retirement:
-            continue
-        waiting = waiting * np.where(plan.salary_linked, 1.0, revaluation[year])
-        leavers = leavers * revaluation[year]
-        dead = waiting * rate[DIE] + leavers * (1 - rate[SURVIVE])
-        waiting, leavers = waiting * rate[STAY], leavers * rate[SURVIVE] + waiting * rate[LEAVE]
-        staying = plan.retires != year + 1
-        retiring = np.where(staying, 0.0, waiting + leavers)
-        waiting, leavers = waiting * staying, leavers * staying
-        member = member + retained * retiring
-        spouse = spouse + spouse_share * (dead + retiring)
-        joint = joint + spouse_share * retiring
-        in_payment = (member + spouse - joint).sum()
-        payments[year + 1] += (death_lump_sum * dead + lump_sum * retiring).sum()
-    return payments[:-1]
-
-
-def _real_factors(rule: Increases, inflation: Floats) -> Floats:
-    return np.exp(math.log1p(rule.fixed) - (1 - rule.share) * inflation)
+    pots, rates = pots_of(fund, floor_timing), np.atleast_1d(inflation)
+    rates = rates[np.minimum(np.arange(pots.years), len(rates) - 1), None]
+    return pots.by_date(pots.forward(pots.growth(rates)))[:-1]

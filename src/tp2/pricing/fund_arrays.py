@@ -15,8 +15,7 @@ from tp2.members import plan as layout
 from tp2.members.benefits import Increases
 from tp2.members.cash_flows import CashFlowFund
 from tp2.members.fund import Fund
-from tp2.members.plan import Plan, plan_of
-from tp2.members.projection import project
+from tp2.members.plan import Plan, plan_of, project
 
 _INFLATION_FACTOR = 2
 _MOST_SALARY_SWING = 0.05

@@ -1,0 +1,78 @@
+"""From a fund's rules to its pots."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from tp2._frozen import Floats, Integers
+from tp2.benefits import cash
+from tp2.benefits.cohorts import Cohorts
+from tp2.benefits.increases import PRICES, Increases
+from tp2.benefits.leaving import add_leaving
+from tp2.benefits.ledger import Ledger
+from tp2.benefits.pension import add_pension
+from tp2.benefits.pots import Move, Paid, Pot, Pots
+from tp2.benefits.retirement import adjustment
+from tp2.benefits.rules import Benefits, Tranche, tranches_of
+from tp2.benefits.spouse import add_spouse
+
+
+def compile_rules(rules: Benefits, cohorts: Cohorts, floor_timing: str) -> Pots:
+    """The pots of every tranche. `floor_timing` serves where the rules state none."""
+    late_floor = (rules.floor_timing or floor_timing) == "late"
+    ledgers = [
+        _written(rules, cohorts, name, tranche, pensions, late_floor)
+        for (name, tranche), pensions in zip(
+            tranches_of(rules).items(), cohorts.pensions, strict=True
+        )
+    ]
+    due_today = np.sum([ledger.close() for ledger in ledgers], axis=0)
+    moves = [move for ledger in ledgers for move in ledger.moves]
+    lengths = [len(move.rate) + 1 for move in moves if move.rate is not None]
+    lengths += [len(life.force) for move in moves for life in move.living]
+    opening = {pot: amounts for ledger in ledgers for pot, amounts in ledger.opening.items()}
+    return Pots(opening, moves, due_today, cohorts.life_of, max(lengths))
+
+
+def _written(
+    rules: Benefits,
+    cohorts: Cohorts,
+    name: str,
+    tranche: Tranche,
+    pensions: Floats,
+    late_floor: bool,
+) -> Ledger:
+    assert tranche.increases is not None
+    assert tranche.revaluation is not None
+    ledger = Ledger(cohorts, name, pensions, tranche.increases, late_floor)
+    normal = cohorts.retirement_age
+    if tranche.normal_age is not None:
+        normal = np.full_like(normal, tranche.normal_age)
+
+    def adjusted(ages: Integers, rows: Integers) -> Floats:
+        return adjustment(ages, normal[rows], rules.early_reduction, rules.late_increase)
+
+    further = rules.in_service_revaluation if rules.career_average else None
+    add_pension(ledger, tranche.revaluation, further, adjusted)
+    if rules.withdrawal is not None:
+        add_leaving(ledger, rules.withdrawal)
+    if rules.spouse is not None:
+        add_spouse(ledger, rules.spouse)
+    cash.add_lump_sum(ledger, rules.lump_sum)
+    cash.add_commutation(ledger, rules.commuted_share, rules.commutation_factor)
+    cash.add_death_lump_sum(ledger, rules.death_lump_sum)
+    for benefit in rules.additional:
+        benefit.add_to(ledger)
+    return ledger
+
+
+def compile_payments(payments: Floats, *, real: bool) -> Pots:
+    """The pots of certain payments at 0, 1, 2, ... years, in today's prices or in money."""
+    pot, index = Pot("payments", "payment"), PRICES if real else Increases.none()
+    later = payments[1:, None].copy()
+    moves = [
+        Move(pot, pot, np.ones_like(later), index),
+        Move(pot, Paid.END, later / 2, index),
+        Move(pot, Paid.START, np.vstack([np.zeros(1), later / 2])),
+    ]
+    return Pots({pot: np.ones(1)}, moves, payments[:1], np.zeros(1, dtype=np.int64), len(payments))
