@@ -8,7 +8,7 @@ from tp2.pricing import fund_problem
 from tp2.pricing.backtest import hedge_test
 from tp2.report import Caution, to_text
 from tp2.report.document import Document
-from tp2.report.hedge_test import hedge_test_section
+from tp2.report.pricing.hedge_test import hedge_test_section
 
 
 @pytest.fixture(scope="module")

@@ -23,9 +23,9 @@ from tp2.report import (
     Waterfall,
     write_report,
 )
-from tp2.report._canvas import scale_for
-from tp2.report._drawing import draw
-from tp2.report._page import to_page
+from tp2.report._writers.canvas import scale_for
+from tp2.report._writers.drawing import draw
+from tp2.report._writers.page import to_page
 
 AWKWARD = '<script>"$\\x$ & 年'
 

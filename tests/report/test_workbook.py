@@ -7,7 +7,7 @@ import pytest
 
 from tests.report.samples import FLOW, YEARS, document_saying, full_document
 from tp2.report import Document, Section, Step, Waterfall
-from tp2.report._workbook import to_workbook
+from tp2.report._writers.workbook import to_workbook
 
 
 def opened(document):

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from tp2.members import Fund
     from tp2.pricing import Pricer
     from tp2.report import Section
-    from tp2.report.pricing_tables import Money
+    from tp2.report.pricing.tables import Money
 
 Found: TypeAlias = "tuple[object, Section]"
 
@@ -73,7 +73,7 @@ def subcommand(
             output: Path | None,
             **flags: Any,
         ) -> None:
-            from tp2.report.pricing_tables import Money, analysis_document, doubts_heard
+            from tp2.report.pricing.tables import Money, analysis_document, doubts_heard
 
             check_output(output)
             values = {key: flags.pop(key) for key in own_names}

@@ -13,9 +13,9 @@
 Importing this package loads neither pandas nor matplotlib.
 """
 
-from tp2.report._json import to_json
-from tp2.report._text import to_text
-from tp2.report._write import check_output, write_report
+from tp2.report._writers.json import to_json
+from tp2.report._writers.text import to_text
+from tp2.report._writers.write import check_output, write_report
 from tp2.report.charts import Band, Bars, Fan, Lines, Series, Step, Waterfall
 from tp2.report.document import (
     Block,

@@ -39,7 +39,7 @@ def _band(default: int | None = None) -> Callable[[Any], Any]:
 def _decomposition(job: Job, band: int | None) -> Found:
     """The steps from the deterministic value to the three prices."""
     from tp2.analyses import decompose
-    from tp2.report.pricing_sources import decomposition_section
+    from tp2.report.pricing.sources import decomposition_section
 
     steps = decompose(*job.on_points(band), progress=job.progress)
     return steps, decomposition_section(steps, job.pricer.controls.leftover_risk, job.money)
@@ -49,7 +49,7 @@ def _decomposition(job: Job, band: int | None) -> Found:
 def _cohorts(job: Job, band: int | None) -> Found:
     """Each cohort with one member and with all, and their sum."""
     from tp2.analyses import cohort_prices
-    from tp2.report.pricing_sources import cohorts_section
+    from tp2.report.pricing.sources import cohorts_section
 
     found = cohort_prices(job.on_points(band)[0], progress=job.progress)
     return found, cohorts_section(found, job.money)
@@ -59,7 +59,7 @@ def _cohorts(job: Job, band: int | None) -> Found:
 def _accruing(job: Job, band: int | None) -> Found:
     """The cost of a year's service, as a share of salaries."""
     from tp2.analyses import accruing_cost
-    from tp2.report.pricing_sources import accruing_section
+    from tp2.report.pricing.sources import accruing_section
 
     cost = accruing_cost(*job.on_points(band), progress=job.progress)
     return cost, accruing_section(cost, job.money)
@@ -70,7 +70,7 @@ def _model_points(job: Job, band: int) -> Found:
     """Model points, their adjusted price, and the fund's own."""
     from tp2.analyses import adjust_to_fund
     from tp2.analyses._runs import fund_of_members
-    from tp2.report.pricing_sources import model_points_section
+    from tp2.report.pricing.sources import model_points_section
 
     pricer, fund = job.on_points(band)[0], fund_of_members(job.pricer.fund)
     points = fund_of_members(pricer.fund)
@@ -100,7 +100,7 @@ def _model_points(job: Job, band: int) -> Found:
 def _sensitivities(job: Job, changes: tuple[str, ...]) -> Found:
     """The change in price under each --set, or the study's ten."""
     from tp2.analyses import sensitivities
-    from tp2.report.pricing_risks import sensitivities_section
+    from tp2.report.pricing.risks import sensitivities_section
 
     found = sensitivities(job.pricer, job.changed(changes) or None, progress=job.progress)
     return found, sensitivities_section(found, job.money)
@@ -120,7 +120,7 @@ def _sensitivities(job: Job, changes: tuple[str, ...]) -> Found:
 def _basis_points(job: Job, terms: tuple[int, ...]) -> Found:
     """The price of a basis point of real yield and of inflation."""
     from tp2.analyses import basis_point_values
-    from tp2.report.pricing_risks import basis_points_section
+    from tp2.report.pricing.risks import basis_points_section
 
     found = basis_point_values(job.pricer, sorted(set(terms)) or None, progress=job.progress)
     return found, basis_points_section(found, job.money)
@@ -134,8 +134,8 @@ def _hedge_test(job: Job, paths: int) -> Found:
     """The hedge followed to the last payment on fresh paths."""
     from tp2.analyses._runs import Runs
     from tp2.pricing.backtest import hedge_test
-    from tp2.report.hedge_test import hedge_test_section
-    from tp2.report.pricing_tables import hedge_test_data
+    from tp2.report.pricing.hedge_test import hedge_test_section
+    from tp2.report.pricing.tables import hedge_test_data
 
     test = hedge_test(Runs.of(job.pricer).pricer, paths, job.progress)
     return hedge_test_data(test), hedge_test_section(test)
@@ -145,7 +145,7 @@ def _hedge_test(job: Job, paths: int) -> Found:
 def _limits(job: Job) -> Found:
     """The hedge within the limits of [assets], and their cost."""
     from tp2.analyses import limited_hedge
-    from tp2.report.pricing_risks import limits_section
+    from tp2.report.pricing.risks import limits_section
 
     found = limited_hedge(job.pricer, job.assets)
     return found, limits_section(found, job.assets, job.money)
@@ -160,7 +160,7 @@ def _limits(job: Job) -> Found:
 def _capital(job: Job, confidence: float) -> Found:
     """Next year's deficit, for the fund's [assets] and the hedge."""
     from tp2.analyses import one_year_capital
-    from tp2.report.pricing_risks import capital_section
+    from tp2.report.pricing.risks import capital_section
 
     found = one_year_capital(job.pricer, job.assets, confidence)
     return found, capital_section(found, job.assets, confidence, job.money)
@@ -194,7 +194,7 @@ def _transfer(
     from tp2.analyses import transfer_value
     from tp2.analyses._runs import fund_of_members
     from tp2.io import load_case, read_members
-    from tp2.report.pricing_sources import transfer_section
+    from tp2.report.pricing.sources import transfer_section
 
     if (members, status, group, ages) == (None, None, None, None):
         raise click.UsageError("Say who moves, by --members, --status, --group or --ages.")
@@ -251,7 +251,7 @@ def _contribution(
     """A saver's contribution towards a target pension."""
     from tp2.analyses import target_contribution
     from tp2.analyses._runs import fund_of_members
-    from tp2.report.pricing_sources import contribution_section
+    from tp2.report.pricing.sources import contribution_section
 
     if retirement_age is None and sex in ("female", "male"):
         retirement_age = fund_of_members(job.case.fund).retirement_ages.get(sex)

@@ -34,7 +34,7 @@ def command(
     CASE is a case file; without it, the shipped example is priced. The JSON is the whole
     result, which `tp2.load_result` reads.
     """
-    from tp2.report.price import price_document
+    from tp2.report.pricing.price import price_document
 
     check_output(output)
     _, pricer = pricing_options.case_and_pricer(case, settings, threads, flags)

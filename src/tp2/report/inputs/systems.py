@@ -38,7 +38,7 @@ def system_sections(parts: Mapping[str, Any], data: dict[str, Any]) -> Iterator[
 def system_doubts(parts: Mapping[str, Any]) -> Iterator[str]:
     """What a system would leave out, and sections that disagree about the assets."""
     if "social" in parts:
-        from tp2.report._social_figures import left_out
+        from tp2.report.social.figures import left_out
 
         yield from left_out(parts["social"], parts)
     if "alm" in parts:
@@ -74,7 +74,7 @@ def _assets(assets: Assets) -> list[Block]:
 
 
 def _funding(basis: Basis) -> list[Block]:
-    from tp2.report.funding import basis_facts
+    from tp2.report.funding.report import basis_facts
 
     entry_age = "the youngest entrant's" if basis.entry_age is None else basis.entry_age
     facts = [
@@ -87,7 +87,7 @@ def _funding(basis: Basis) -> list[Block]:
 
 
 def _social(valuation: Valuation) -> list[Block]:
-    from tp2.report.social import scheme_facts
+    from tp2.report.social.report import scheme_facts
 
     facts = [
         *scheme_facts(valuation),
@@ -100,7 +100,7 @@ def _social(valuation: Valuation) -> list[Block]:
 
 
 def _alm(study: Study) -> list[Block]:
-    from tp2.report._alm_inputs import assumptions
+    from tp2.report.alm.inputs import assumptions
 
     facts = [
         _amount(study.assets, f"{percent(study.funding_level or 0)} of the liability"),

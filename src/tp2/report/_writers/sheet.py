@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from tp2.errors import InputError
-from tp2.report import _colours as colours
 from tp2.report._formats import error_format, printable, spreadsheet_format
+from tp2.report._writers import colours
 from tp2.report.document import Cell, Facts, Number, Table, is_numeric
 
 _MOST_ROWS, _MOST_COLUMNS = 1_048_576, 16_384

@@ -26,8 +26,8 @@ from matplotlib.transforms import Affine2D
 from numpy.typing import ArrayLike
 
 from tp2._frozen import Floats
-from tp2.report import _colours as colours
 from tp2.report._formats import number_text
+from tp2.report._writers import colours
 
 WIDTH = 680
 LETTER = 11.0  # the width of a digit, and the height of a line, in a narrow screen's larger type

@@ -14,9 +14,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tp2._frozen import Floats
-from tp2.report import _colours as colours
-from tp2.report._canvas import LETTER, LINE, WIDTH, Canvas, Scale, isolated, scale_for
 from tp2.report._formats import format_for, printable
+from tp2.report._writers import colours
+from tp2.report._writers.canvas import LETTER, LINE, WIDTH, Canvas, Scale, isolated, scale_for
 from tp2.report.charts import ERRORS_DRAWN, Bars, Chart, Fan, Lines, Series, Waterfall
 from tp2.report.document import Number
 

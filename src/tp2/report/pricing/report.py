@@ -17,15 +17,14 @@ from tp2.pricing.backtest import HedgeTest, hedge_test
 from tp2.pricing.backward import Progress, part_of
 from tp2.pricing.controls import Controls
 from tp2.pricing.saved import result_to_data
-from tp2.report import pricing_risks as risks
-from tp2.report import pricing_sources as sources
 from tp2.report.charts import Lines
 from tp2.report.document import Block, Caution, Document, Facts, Paragraph, Section
-from tp2.report.hedge_test import hedge_test_section
-from tp2.report.inputs import inputs_document
-from tp2.report.price import cautions, price_facts
-from tp2.report.pricing_basis import method_section, other_risks_section, rerun_section
-from tp2.report.pricing_tables import (
+from tp2.report.inputs.report import inputs_document
+from tp2.report.pricing import risks, sources
+from tp2.report.pricing.basis import method_section, other_risks_section, rerun_section
+from tp2.report.pricing.hedge_test import hedge_test_section
+from tp2.report.pricing.price import cautions, price_facts
+from tp2.report.pricing.tables import (
     ROUNDING,
     Money,
     doubts_heard,

@@ -8,8 +8,8 @@ from tp2.analyses import Assets, LimitedHedge
 from tp2.pricing import Result
 from tp2.report.charts import Bars, Series
 from tp2.report.document import Block, Fact, Facts, Paragraph, Section
-from tp2.report.price import hedge_table, holding_name
-from tp2.report.pricing_tables import ROUNDING, Money, figure, series_of, table_of
+from tp2.report.pricing.price import hedge_table, holding_name
+from tp2.report.pricing.tables import ROUNDING, Money, figure, series_of, table_of
 
 if TYPE_CHECKING:
     import pandas as pd

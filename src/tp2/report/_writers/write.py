@@ -7,7 +7,7 @@ from pathlib import Path
 
 from tp2._files import PathLike, write_whole
 from tp2.errors import InputError
-from tp2.report._json import to_json
+from tp2.report._writers.json import to_json
 from tp2.report.document import Document
 
 
@@ -33,10 +33,10 @@ def write_report(document: Document, path: PathLike) -> None:
         case ".json":
             write_whole(path, to_json(document))
         case ".xlsx":
-            from tp2.report._workbook import to_workbook
+            from tp2.report._writers.workbook import to_workbook
 
             write_whole(path, to_workbook(document))
         case _:
-            from tp2.report._page import to_page
+            from tp2.report._writers.page import to_page
 
             write_whole(path, to_page(document))

@@ -10,7 +10,7 @@ from tp2.members import Fund
 from tp2.pricing import Result
 from tp2.report.charts import Band, Bars, Fan, Lines, Series, Step, Waterfall
 from tp2.report.document import Block, Number, Paragraph, Section, Table
-from tp2.report.pricing_tables import WHOSE, Money, figure, series_of, table_of
+from tp2.report.pricing.tables import WHOSE, Money, figure, series_of, table_of
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -14,9 +14,9 @@ from tp2.members.members import SEXES, STATUSES
 from tp2.mortality import BySex, Mortality
 from tp2.pricing.fund_arrays import salary_doubts
 from tp2.report._shared import increases
-from tp2.report._system_inputs import system_doubts, system_sections
 from tp2.report.document import Block, Caution, Document, Fact, Facts, Paragraph, Section, Table
-from tp2.report.doubts import economy_doubts, fund_doubts, mortality_doubts
+from tp2.report.inputs.doubts import economy_doubts, fund_doubts, mortality_doubts
+from tp2.report.inputs.systems import system_doubts, system_sections
 
 Data: TypeAlias = dict[str, Any]
 _TERMS = (1.0, 5.0, 10.0, 20.0, 30.0, 50.0)

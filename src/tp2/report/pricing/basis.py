@@ -11,7 +11,7 @@ from tp2.members import Fund
 from tp2.pricing import Result
 from tp2.pricing.controls import Controls
 from tp2.report.document import Block, Code, Fact, Facts, Paragraph, Section
-from tp2.report.pricing_tables import (
+from tp2.report.pricing.tables import (
     Money,
     errors_in_words,
     sizes_in_words,

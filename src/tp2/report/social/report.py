@@ -10,9 +10,9 @@ import numpy as np
 
 from tp2.economy import Curve
 from tp2.report._shared import made_by, percent
-from tp2.report._social_figures import NAMES, SYSTEMS, figures, left_out
 from tp2.report.charts import Band, Fan, Lines, Series
 from tp2.report.document import Block, Caution, Document, Fact, Facts, Paragraph, Section, Table
+from tp2.report.social.figures import NAMES, SYSTEMS, figures, left_out
 from tp2.social import Projection, Simulation, Valuation
 
 Rows = list[dict[str, Any]]

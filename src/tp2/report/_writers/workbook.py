@@ -10,9 +10,9 @@ from typing import Any
 
 import xlsxwriter
 
-from tp2.report import _colours as colours
 from tp2.report._formats import format_for, printable, spreadsheet_format
-from tp2.report._sheet import Sheet
+from tp2.report._writers import colours
+from tp2.report._writers.sheet import Sheet
 from tp2.report.charts import ERRORS_DRAWN, Bars, Chart, Fan, Lines, Series, Waterfall
 from tp2.report.document import Caution, Code, Document, Facts, Paragraph, Section, Table
 

@@ -17,7 +17,7 @@ from tp2.pricing.backtest import HedgeTest
 from tp2.pricing.controls import Controls
 from tp2.report.charts import Series
 from tp2.report.document import Caution, Document, Number, Paragraph, Section, Table
-from tp2.report.price import _BIASED
+from tp2.report.pricing.price import _BIASED
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -11,8 +11,8 @@ import numpy as np
 from tp2 import __version__
 from tp2.alm import Estimate, Simulation
 from tp2.alm.results import Distribution, StrategyResult, Yearly
-from tp2.report._alm_inputs import assumptions, in_words, model_data
 from tp2.report._shared import made_by
+from tp2.report.alm.inputs import assumptions, in_words, model_data
 from tp2.report.charts import Band, Fan, Lines, Series
 from tp2.report.document import (
     Block,

@@ -15,7 +15,7 @@ from tp2.report.charts import Chart
 from tp2.report.document import Cell, Document, Number, Table, is_numeric
 
 if TYPE_CHECKING:
-    from tp2.report._drawing import Drawing
+    from tp2.report._writers.drawing import Drawing
 
 # In the small type of a dense table, and a wide font.
 _LETTERS_ON_PAPER = 108
@@ -67,7 +67,7 @@ def _panels(table: Table) -> list[list[_Column]]:
 
 
 def _draw(chart: Chart, name: str) -> Drawing:
-    from tp2.report._drawing import draw
+    from tp2.report._writers.drawing import draw
 
     return draw(chart, name)
 
@@ -75,7 +75,7 @@ def _draw(chart: Chart, name: str) -> Drawing:
 @cache
 def _template() -> jinja2.Template:
     environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("tp2.report"),
+        loader=jinja2.PackageLoader("tp2.report._writers"),
         autoescape=True,
         finalize=lambda value: value if isinstance(value, Markup) else printable(str(value)),
         undefined=jinja2.StrictUndefined,

@@ -1,0 +1,1 @@
+from .report import pricing_report as pricing_report
