@@ -109,8 +109,7 @@ def cases():
 def results():
     """A small price, saved."""
     import tp2
-    from tp2.pricing.saved import result_to_json
 
     case = tp2.load_case(EXAMPLES / "south_africa")
     funds = (case.fund, tp2.CashFlowFund([1, 2], [10, 20], terms="real"))
-    return [(result_to_json(tp2.Pricer(fund, case.economy).run()), {}) for fund in funds]
+    return [(tp2.Pricer(fund, case.economy).run().to_json(), {}) for fund in funds]

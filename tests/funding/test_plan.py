@@ -47,6 +47,22 @@ def test_contributions_and_assets_pay_for_the_benefits(method):
         assert 900 + answer.contributions_value == pytest.approx(answer.benefits_value, rel=1e-9)
 
 
+@pytest.mark.parametrize(("compounding", "periods"), [("annual", 1), ("semiannual", 2)])
+def test_a_plan_is_the_same_however_its_rates_are_quoted(compounding, periods):
+    names = ("interest", "entrant_growth", "salary_growth", "increases", "revaluation")
+    quoted = {name: periods * math.expm1(getattr(RICH, name) / periods) for name in names}
+    plan = replace(RICH, compounding=compounding, **quoted)
+    assert plan.interest > RICH.interest
+    for one, other in ((plan, RICH), (plan.matured(), RICH.matured())):
+        found, expected = (each.value(900).to_frame().to_numpy() for each in (one, other))
+        assert found == pytest.approx(expected, rel=1e-10)
+
+
+def test_an_unknown_compounding_is_refused():
+    with pytest.raises(InputError, match="compounding"):
+        replace(NEW, compounding="yearly")
+
+
 def test_the_fund_of_a_new_plan_grows_into_the_mature_liability():
     projection = NEW.value(0, years=100)["unit_credit"].projection
     assert projection.fund[0] == 0

@@ -26,45 +26,44 @@ def _ratio(top: Floats, bottom: Floats) -> Floats:
     return np.divide(top, bottom, out=np.zeros(top.shape), where=bottom > 0)
 
 
-class Model:
+class PlanFlows:
     """The values and flows of one plan."""
 
     def __init__(self, sampled: Sampled) -> None:
-        self.given, self.plan = sampled, sampled.plan
-        plan, self.career = sampled.plan, len(sampled.actives)
+        self.given, self.terms = sampled, sampled.terms
+        terms, self.career = sampled.terms, len(sampled.actives)
         self.ages = ages = _yearly.grid(self.career)
         self.staying = _survival(sampled.exit_rate)
         self.staying_at = np.exp(-np.append(0.0, np.cumsum(sampled.exit_rate @ WEIGHTS)))
         self.paying = sampled.pensioners * np.exp(
-            plan.increases * _yearly.grid(len(sampled.pensioners))
+            terms.increases * _yearly.grid(len(sampled.pensioners))
         )
-        self.annuity = total(self.paying * np.exp(-plan.interest * _yearly.grid(len(self.paying))))
+        self.annuity = total(self.paying * np.exp(-terms.interest * _yearly.grid(len(self.paying))))
         # What a deferred pension of 1 has become at retirement, allowing for deaths.
-        self.deferring = np.exp(_yearly.remaining(plan.revaluation - sampled.deferred_exit_rate))
+        self.deferring = np.exp(_yearly.remaining(terms.revaluation - sampled.deferred_exit_rate))
         # Pay, and the pensions that a year's service earns, for one who was at the entry age today.
-        self.pay = self.staying * sampled.salary * np.exp(plan.salary_growth * ages)
+        self.pay = self.staying * sampled.salary * np.exp(terms.salary_growth * ages)
         leaving = self.pay * sampled.withdrawal_rate * self.deferring
-        self.leaver_earned = plan.accrual * _yearly.remaining(leaving)
-        self.earned = self.leaver_earned + plan.accrual * float(at(self.pay, self.career))
-        self.price = self.annuity * np.exp(-plan.interest * (self.career - ages))
-        self.stationary = plan.entrants is None and not plan.entrants_at
+        self.leaver_earned = terms.accrual * _yearly.remaining(leaving)
+        self.earned = self.leaver_earned + terms.accrual * float(at(self.pay, self.career))
+        self.price = self.annuity * np.exp(-terms.interest * (self.career - ages))
         self.joining, self.joining_at = self._entrants()
 
     def _entrants(self) -> tuple[Floats, Floats]:
         """Entrants a year: their density by age, and their number at each whole age."""
-        if self.stationary:
+        if self.terms.stationary:
             actives = self.given.actives
             start, end = _yearly.edges(actives)
             density = _yearly.slope(actives) + self.given.exit_rate * actives
             return density, start - np.append(0.0, end[:-1])
         exact = np.zeros(self.career)
-        for age, number in self.plan.entrants_at.items():
-            exact[age - self.plan.entry_age] = number
+        for age, number in self.terms.entrants_at.items():
+            exact[age - self.terms.entry_age] = number
         return self.given.entrants, exact
 
     def _group(self, density: Floats, exact: Floats, service: Floats | float = 0.0) -> list[Floats]:
         """Members, payroll, cost, leavers' cost and new pensions by time, for a closed group."""
-        growth, whole = self.plan.salary_growth, np.arange(self.career)
+        growth, whole = self.terms.salary_growth, np.arange(self.career)
 
         def follow(function: Floats, force: float) -> Floats:
             flow = ahead(density / self.staying * np.exp(-force * self.ages), function)
@@ -97,9 +96,9 @@ class Model:
     def _intakes(self, density: Floats, exact: Floats, tail: float) -> list[Floats]:
         """The flows of all who join, with the last year's intake multiplied by `tail`."""
         times = _yearly.grid(LAST_INTAKE + 1)
-        number = self.given.entrant_multiple * np.exp(self.plan.entrant_growth * times)
+        number = self.given.entrant_multiple * np.exp(self.terms.entrant_growth * times)
         number[-1] *= tail
-        money = number * np.exp(self.plan.salary_growth * times)
+        money = number * np.exp(self.terms.salary_growth * times)
         members, *others = self._group(density, exact)
         return [convolve(number, members), *(convolve(money, flow) for flow in others)]
 
@@ -110,29 +109,32 @@ class Model:
 
     def outlook(self) -> Outlook:
         """Everything that the methods need."""
-        plan, given = self.plan, self.given
-        growth, multiple = plan.entrant_growth + plan.salary_growth, given.entrant_multiple[-1, -1]
+        terms, given = self.terms, self.given
+        growth, multiple = (
+            terms.entrant_growth + terms.salary_growth,
+            given.entrant_multiple[-1, -1],
+        )
         intake = total(self.joining) + float(self.joining_at.sum())
         anybody = bool(self.joining.any() or self.joining_at.any())
-        divergence = _outlook.divergence(growth, plan.interest, multiple * anybody)
-        scale, tail = float(not divergence), _outlook.tail_factor(growth, plan.interest)
+        divergence = _outlook.divergence(growth, terms.interest, multiple * anybody)
+        scale, tail = float(not divergence), _outlook.tail_factor(growth, terms.interest)
         entrants = self._intakes(scale * self.joining, scale * self.joining_at, tail)
         youngest = np.append(scale * intake, np.zeros(self.career - 1))
         entry = _flows(self._intakes(0 * self.joining, youngest, tail))
-        discount = np.exp(-plan.interest * self.ages)
+        discount = np.exp(-terms.interest * self.ages)
         rate, leaver_rate = (
             total(earned * self.price * discount) / total(self.pay * discount)
             for earned in (self.earned, self.leaver_earned)
         )
-        group = given.actives / self.staying * np.exp(-plan.salary_growth * self.ages)
-        retired = np.exp(-plan.interest * _yearly.grid(len(self.paying))) * self.paying
+        group = given.actives / self.staying * np.exp(-terms.salary_growth * self.ages)
+        retired = np.exp(-terms.interest * _yearly.grid(len(self.paying))) * self.paying
         return Outlook(
             Timeline(
-                np.exp(-plan.interest * _yearly.grid(YEARS)),
-                np.exp(-plan.interest * np.arange(YEARS)),
+                np.exp(-terms.interest * _yearly.grid(YEARS)),
+                np.exp(-terms.interest * np.arange(YEARS)),
                 np.tile(WEIGHTS, (YEARS, 1)),
             ),
-            "member" if plan.salary is None else "payroll",
+            "payroll" if terms.salaried else "member",
             {
                 "active": total(group * given.past_service * self.earned * self.price),
                 "deferred": total(given.deferred_pensions * self.deferring * self.price),
@@ -145,7 +147,7 @@ class Model:
             ),
             _flows(self._current),
             _flows(entrants),
-            EntryAge(plan.entry_age, rate, leaver_rate, entry, rate * entry.payroll),
+            EntryAge(terms.entry_age, rate, leaver_rate, entry, rate * entry.payroll),
             divergence,
             (),
             self._warnings() if scale and given.entrant_multiple.any() else (),
@@ -154,18 +156,18 @@ class Model:
     def _warnings(self) -> tuple[str, ...]:
         rounding = -1e-7 * self.given.actives.max()
         negative = (self.joining < rounding).any(axis=1) | (self.joining_at < rounding)
-        return _outlook.unsustainable((self.plan.entry_age + np.flatnonzero(negative)).tolist())
+        return _outlook.unsustainable((self.terms.entry_age + np.flatnonzero(negative)).tolist())
 
     def mature(self) -> tuple[Floats, Floats, Floats]:
         """Average service, deferred pensions and pensions, after a stationary lifetime."""
-        plan, given = self.plan, self.given
+        terms, given = self.terms, self.given
         service = self.staying * running(given.actives / self.staying)
-        pensions = plan.accrual * service * given.salary
+        pensions = terms.accrual * service * given.salary
         # Each leaver's pension at retirement, in the salaries of the day on which it starts.
-        to_come = self.deferring * np.exp(-plan.salary_growth * (self.career - self.ages))
+        to_come = self.deferring * np.exp(-terms.salary_growth * (self.career - self.ages))
         left = pensions * given.withdrawal_rate * to_come
         awards = float(at(pensions, self.career)) + total(left)
-        older = np.exp(-plan.salary_growth * _yearly.grid(len(self.paying)))
+        older = np.exp(-terms.salary_growth * _yearly.grid(len(self.paying)))
         return _ratio(service, given.actives), running(left) / to_come, awards * self.paying * older
 
     def workforce(self, age: float, time: float) -> tuple[float, float]:
@@ -181,7 +183,7 @@ class Model:
         weights = at(self.joining, spread) * np.diff(cuts)[:, None] * WEIGHTS
         number = np.append(weights, self.joining_at[exact]) / at(self.staying, joined)
         number *= at(given.entrant_multiple, joined - born)
-        number *= np.exp(self.plan.entrant_growth * (joined - born))
+        number *= np.exp(self.terms.entrant_growth * (joined - born))
         members, service = float(number.sum()), float(number @ (age - joined))
         if born >= 0:
             first = float(at(given.actives, born) / at(self.staying, born))

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -16,8 +17,27 @@ from tp2.funding.ratio import HIGHEST_EXIT_RATE
 from tp2.members.members import LARGEST_AMOUNT
 from tp2.mortality.table import OLDEST_AGE, MortalityTable, forces_from
 
-if TYPE_CHECKING:
-    from tp2.funding.plan import Plan
+
+@dataclass(frozen=True, kw_only=True)
+class Terms:
+    """What a plan gives as single numbers. Every rate is a force, however the plan quotes it.
+
+    Attributes:
+        stationary: Whether the entrants are those who keep the workforce as it is.
+        salaried: Whether the members have salaries.
+    """
+
+    entry_age: int
+    retirement_age: int
+    interest: float
+    entrant_growth: float
+    salary_growth: float
+    increases: float
+    revaluation: float
+    accrual: float
+    entrants_at: Mapping[int, float]
+    stationary: bool
+    salaried: bool
 
 
 @dataclass(frozen=True)
@@ -28,7 +48,7 @@ class Sampled:
         pensioners: The share of new pensioners who are alive, by years since retirement.
     """
 
-    plan: Plan
+    terms: Terms
     exit_rate: Floats
     withdrawal_rate: Floats
     deferred_exit_rate: Floats
@@ -42,28 +62,30 @@ class Sampled:
     entrant_multiple: Floats
 
 
-def sample_plan(plan: Plan) -> Sampled:
-    """Evaluate every function, and name each that is out of range."""
-    working = plan.entry_age + _yearly.grid(plan.retirement_age - plan.entry_age)
-    retired = plan.retirement_age + _yearly.grid(OLDEST_AGE - plan.retirement_age)
+def sample_plan(terms: Terms, functions: Mapping[str, Any]) -> Sampled:
+    """Evaluate a plan's functions, given by name, and name each that is out of range."""
+    working = terms.entry_age + _yearly.grid(terms.retirement_age - terms.entry_age)
+    retired = terms.retirement_age + _yearly.grid(OLDEST_AGE - terms.retirement_age)
     times = np.minimum(_yearly.grid(LAST_INTAKE + 1), LONGEST_PROJECTION)
     faults, values = Faults(), {}
-    for name, given, points, most in (
-        ("exit_rate", plan.exit_rate, working, HIGHEST_EXIT_RATE),
-        ("withdrawal_rate", plan.withdrawal_rate, working, HIGHEST_EXIT_RATE),
-        ("deferred_exit_rate", plan.deferred_exit_rate, working, HIGHEST_EXIT_RATE),
-        ("actives", plan.actives, working, LARGEST_AMOUNT),
-        ("past_service", plan.past_service, working, LARGEST_AMOUNT),
-        ("deferred_pensions", plan.deferred_pensions, working, LARGEST_AMOUNT),
-        ("entrants", 0.0 if plan.entrants is None else plan.entrants, working, LARGEST_AMOUNT),
-        ("salary", 1.0 if plan.salary is None else plan.salary, working, LARGEST_AMOUNT),
-        ("pensions", plan.pensions, retired, LARGEST_AMOUNT),
-        ("entrant_multiple", plan.entrant_multiple, times, LARGEST_AMOUNT),
+    for name, points, most in (
+        ("exit_rate", working, HIGHEST_EXIT_RATE),
+        ("withdrawal_rate", working, HIGHEST_EXIT_RATE),
+        ("deferred_exit_rate", working, HIGHEST_EXIT_RATE),
+        ("actives", working, LARGEST_AMOUNT),
+        ("past_service", working, LARGEST_AMOUNT),
+        ("deferred_pensions", working, LARGEST_AMOUNT),
+        ("entrants", working, LARGEST_AMOUNT),
+        ("salary", working, LARGEST_AMOUNT),
+        ("pensions", retired, LARGEST_AMOUNT),
+        ("entrant_multiple", times, LARGEST_AMOUNT),
     ):
         with faults.catching():
-            values[name] = _bounded(name, given, points, most)
+            values[name] = _bounded(name, functions[name], points, most)
     with faults.catching():
-        values["pensioners"] = _survival(plan.pensioner_survival, plan.retirement_age, retired)
+        values["pensioners"] = _survival(
+            functions["pensioner_survival"], terms.retirement_age, retired
+        )
     faults.check()
     too_many = values["withdrawal_rate"] > values["exit_rate"] * (1 + 1e-12)
     unpaid = (values["pensions"] > 0) & (values["pensioners"] == 0)
@@ -75,7 +97,7 @@ def sample_plan(plan: Plan) -> Sampled:
         for age in ages[bad][:1]:
             faults.add(f"{name}, age {age:.4g}", cause)
     faults.check()
-    return Sampled(plan, **values)
+    return Sampled(terms, **values)
 
 
 def _evaluate(name: str, given: Any, points: Floats) -> Floats:

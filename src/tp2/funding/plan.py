@@ -2,37 +2,40 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from tp2._frozen import assign
+from tp2.economy.curve import PERIODS_A_YEAR
 from tp2.errors import Faults, InputError
 from tp2.funding import _yearly
-from tp2.funding._continuous import Model
+from tp2.funding._continuous import PlanFlows
 from tp2.funding._methods import compare
-from tp2.funding._sampling import sample_plan
+from tp2.funding._sampling import Terms, sample_plan
 from tp2.funding.basis import LONGEST_PROJECTION, Amortization, check_financing
 from tp2.funding.results import Valuation
 from tp2.mortality.table import OLDEST_AGE, MortalityTable
 
 Function: TypeAlias = float | Callable[[Any], Any]
+_RATES = ("interest", "entrant_growth", "salary_growth", "increases", "revaluation")
 
 
 @dataclass(frozen=True, kw_only=True)
 class Plan:
     """A plan in which each year of service earns a pension, paid continuously for life.
 
-    Every rate is a force. A function may be given as a number, and may jump or bend at whole ages
-    or years; elsewhere it must be smooth.
+    Every rate is a force, unless `compounding` says otherwise. A function may be given as a number,
+    and may jump or bend at whole ages or years; elsewhere it must be smooth.
 
     Attributes:
         entry_age: The youngest age at which anybody joins; a whole age.
         retirement_age: The age at which pensions start; a whole age.
-        interest: The force of interest.
+        interest: The rate of interest.
         exit_rate: The force of all exits from service by age, or a table of them.
         pensioner_survival: The number of pensioners alive by age, on any scale, or their table.
             From where the function reaches 0, and from age 150, nobody is alive.
@@ -45,14 +48,16 @@ class Plan:
         entrants_at: Entrants a year at exact whole ages.
         entrant_multiple: What all entrants are multiplied by, as a function of time. It is held
             at its last value after 150 years.
-        entrant_growth: The force at which their number grows, on top of that.
+        entrant_growth: The rate at which their number grows, on top of that.
         accrual: The pension for a year of service: a sum, or with `salary` a share of the last one.
         salary: Today's salary by age. With it, contribution rates are shares of payroll.
-        salary_growth: The force at which all salaries grow.
-        increases: The force at which pensions in payment grow.
+        salary_growth: The rate at which all salaries grow.
+        increases: The rate at which pensions in payment grow.
         withdrawal_rate: The part of `exit_rate` that leaves with a deferred pension.
         deferred_exit_rate: The force of mortality of leavers until they retire, or its table.
-        revaluation: The force at which their pensions grow until then.
+        revaluation: The rate at which their pensions grow until then.
+        compounding: How `interest` and the four rates of growth compound, in a `Curve`'s words.
+            With "annual", `interest` means what it does in a `Basis`. Exit rates stay forces.
     """
 
     entry_age: int
@@ -75,13 +80,15 @@ class Plan:
     withdrawal_rate: Function | MortalityTable = 0.0
     deferred_exit_rate: Function | MortalityTable = 0.0
     revaluation: float = 0.0
+    compounding: str = "continuous"
 
     def __post_init__(self) -> None:
         faults = Faults()
         for name in ("entry_age", "retirement_age"):
             faults.number(name, getattr(self, name), least=0, below=OLDEST_AGE, whole=True)
-        for name in ("interest", "entrant_growth", "salary_growth", "increases", "revaluation"):
+        for name in _RATES:
             faults.number(name, getattr(self, name), above=-0.5, below=0.5)
+        faults.choice("compounding", self.compounding, PERIODS_A_YEAR)
         faults.number("accrual", self.accrual, above=0)
         if not isinstance(self.entrants_at, Mapping):
             faults.add("entrants_at", "must map whole ages to entrants a year")
@@ -96,16 +103,32 @@ class Plan:
         if self.salary_growth and self.salary is None:
             faults.add("salary_growth", "needs a salary")
         faults.check()
-        self._model  # noqa: B018 (building it checks the functions)
+        self._flows  # noqa: B018 (building it checks the functions)
 
     @cached_property
-    def _model(self) -> Model:
-        return Model(sample_plan(self))
+    def _flows(self) -> PlanFlows:
+        terms = Terms(
+            entry_age=self.entry_age,
+            retirement_age=self.retirement_age,
+            accrual=self.accrual,
+            entrants_at=self.entrants_at,
+            stationary=self.entrants is None and not self.entrants_at,
+            salaried=self.salary is not None,
+            **{name: self._force(getattr(self, name)) for name in _RATES},
+        )
+        functions = {each.name: getattr(self, each.name) for each in fields(self)}
+        functions["entrants"] = 0.0 if self.entrants is None else self.entrants
+        functions["salary"] = 1.0 if self.salary is None else self.salary
+        return PlanFlows(sample_plan(terms, functions))
+
+    def _force(self, rate: float) -> float:
+        periods = PERIODS_A_YEAR[self.compounding]
+        return rate if periods is None else periods * math.log1p(rate / periods)
 
     @property
     def annuity(self) -> float:
         """The value at retirement of a pension of 1 a year, with its increases."""
-        return self._model.annuity
+        return self._flows.annuity
 
     def value(
         self,
@@ -124,14 +147,14 @@ class Plan:
         faults, amortization = Faults(), amortization or Amortization()
         check_financing(faults, assets, amortization, years)
         faults.check()
-        return compare(self._model.outlook(), assets, amortization, years)
+        return compare(self._flows.outlook(), assets, amortization, years)
 
     def matured(self) -> Plan:
         """The plan after its workforce has been stationary for a lifetime.
 
         It has the past service, deferred pensions and pensions that such a history leaves.
         """
-        service, deferred, pensions = self._model.mature()
+        service, deferred, pensions = self._flows.mature()
         youngest, retirement = self.entry_age, self.retirement_age
         return replace(
             self,
@@ -145,7 +168,7 @@ class Plan:
         faults = Faults()
         faults.number("time", time, least=0, most=LONGEST_PROJECTION)
         faults.check()
-        return float(_yearly.at(self._model.benefits, time))
+        return float(_yearly.at(self._flows.benefits, time))
 
     def workforce_at(self, age: float, time: float) -> tuple[float, float]:
         """Active members a year of age at `age` after `time` years, and their average service."""
@@ -153,4 +176,4 @@ class Plan:
         faults.number("age", age, least=self.entry_age, most=self.retirement_age)
         faults.number("time", time, least=0, most=LONGEST_PROJECTION)
         faults.check()
-        return self._model.workforce(age - self.entry_age, time)
+        return self._flows.workforce(age - self.entry_age, time)

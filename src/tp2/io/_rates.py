@@ -8,7 +8,7 @@ import numpy as np
 
 from tp2._frozen import Floats
 from tp2.errors import Faults, InputError
-from tp2.io.grid import Column, Table, key, text_of
+from tp2.io.grid import Column, Records, key, text_of
 
 UNITS = {"decimal": 1, "percent": 100, "per_mille": 1_000, "basis_points": 10_000}
 # With no unit stated, a rate outside this range is more likely to be in per cent.
@@ -97,7 +97,7 @@ def filled_span(column: Column) -> slice:
     return slice(filled[0], filled[-1] + 1) if len(filled) else slice(0, 0)
 
 
-def value_columns(table: Table) -> list[int]:
+def value_columns(table: Records) -> list[int]:
     """The columns that were not asked for by name, less those of remarks or a frame's index."""
     return [index for index in table.others if not _REMARKS.fullmatch(key(table.header[index]))]
 
@@ -112,7 +112,7 @@ def require_percent(rates: Floats, place: str) -> None:
         )
 
 
-def without_notes(table: Table) -> Table:
+def without_notes(table: Records) -> Records:
     """The table without the lines of prose under it: single cells that start with a word."""
     count = len(table)
     while count > 1:

@@ -11,7 +11,7 @@ from tp2._frozen import Floats
 from tp2.errors import Faults, InputError
 from tp2.io._choosing import words_of
 from tp2.io.columns import without_rows
-from tp2.io.grid import Column, Source, Table, key, parse_number, read_table
+from tp2.io.grid import Column, Records, Source, key, parse_number, read_table
 from tp2.io.periods import as_date, years_between
 from tp2.io.totals import without_total
 from tp2.members import CashFlowFund
@@ -91,7 +91,7 @@ def read_cash_flows(
     return fund
 
 
-def _amounts(table: Table, wanted: str | None) -> Column:
+def _amounts(table: Records, wanted: str | None) -> Column:
     others = {index: key(table.header[index]) for index in table.others}
     if wanted is None:
         found = [i for i, text in others.items() if text in _AMOUNTS or len(others) == 1]
@@ -108,7 +108,7 @@ def _amounts(table: Table, wanted: str | None) -> Column:
     return table[found[0]]
 
 
-def _money(table: Table, index: int, terms: str | None) -> Floats:
+def _money(table: Records, index: int, terms: str | None) -> Floats:
     column, heading = table[index], table.header[index]
     place = table.grid.place(table.header_row, column.name)
     said = set(words_of(heading)) & {"real", "nominal"}
@@ -122,7 +122,11 @@ def _money(table: Table, index: int, terms: str | None) -> Floats:
 
 
 def _times(
-    table: Table, column: Column, timing: str | None, today: datetime.date | None, month: int | None
+    table: Records,
+    column: Column,
+    timing: str | None,
+    today: datetime.date | None,
+    month: int | None,
 ) -> Floats:
     place, faults = table.grid.place(table.header_row, column.name), Faults()
     numbers = [parse_number(cell, ".") or parse_number(cell, ",") for cell in column.cells()]

@@ -8,7 +8,7 @@ import numpy as np
 
 from tp2._frozen import Floats
 from tp2.errors import Faults, InputError
-from tp2.io.grid import Source, Table, read_table
+from tp2.io.grid import Records, Source, read_table
 
 
 def read_numbers(
@@ -35,7 +35,7 @@ def read_numbers(
     return np.stack(columns, axis=1)[order]
 
 
-def without_rows(table: Table, skip_rows: Collection[int]) -> Table:
+def without_rows(table: Records, skip_rows: Collection[int]) -> Records:
     """The table without these rows, which are numbered as in the file."""
     if isinstance(skip_rows, str) or not isinstance(skip_rows, Collection):
         raise InputError.at("skip_rows", "must be a list of row numbers")

@@ -22,7 +22,7 @@ from tp2.io._rates import (
 )
 from tp2.io.curves.publishers import FEDERAL_RESERVE, numbered_columns
 from tp2.io.curves.quotes import along_row, date_labels
-from tp2.io.grid import Source, Table, listed, read_table
+from tp2.io.grid import Records, Source, listed, read_table
 
 _COLUMNS = {
     "year": ("date", "month"),
@@ -32,7 +32,7 @@ _COLUMNS = {
 _PLAIN = {name: re.compile(rf"{name}(\d+(?:\.\d+)?)(?:y|yr|years?)?") for name in FEDERAL_RESERVE}
 
 
-def _in_order(table: Table) -> tuple[Table, Integers]:
+def _in_order(table: Records) -> tuple[Records, Integers]:
     """The rows by rising year, and their years, which must have no gaps."""
     labels = date_labels(table["year"])
     years = np.array([int(label[:4]) for label in labels])
@@ -52,7 +52,7 @@ def _in_order(table: Table) -> tuple[Table, Integers]:
 
 
 def _curves(
-    table: Table, years: Integers, name: str, compounding: str | None, unit: str | None
+    table: Records, years: Integers, name: str, compounding: str | None, unit: str | None
 ) -> list[Curve]:
     place = table.place()
     headings, units = zip(*map(split_unit, table.header), strict=True)

@@ -15,7 +15,7 @@ from tp2.economy.scenarios.model import LONGEST_HORIZON
 from tp2.economy.scenarios.supplied import RANGES
 from tp2.errors import Faults, InputError
 from tp2.io._rates import value_columns
-from tp2.io.grid import Column, Source, Table, listed, read_table
+from tp2.io.grid import Column, Records, Source, listed, read_table
 
 _COLUMNS = {
     "scenario": ("path", "simulation", "trial", "sim"),
@@ -90,7 +90,7 @@ def read_scenarios(
     )
 
 
-def _yield_columns(table: Table) -> dict[str, dict[int, Column]]:
+def _yield_columns(table: Records) -> dict[str, dict[int, Column]]:
     """The yields by kind and term. A heading that is nearly a known one is refused."""
     found: dict[str, dict[int, Column]] = {"nominal": {}, "real": {}}
     faults, place = Faults(), table.grid.place(table.header_row)
@@ -117,7 +117,7 @@ def _yield_columns(table: Table) -> dict[str, dict[int, Column]]:
     return found
 
 
-def _rows(table: Table) -> Integers:
+def _rows(table: Records) -> Integers:
     """The position in the table of each year of each scenario."""
     labels, years = table["scenario"].texts(), table["year"].whole_numbers()
     cause = f"is not a number of years from today, from 0 to {LONGEST_HORIZON}"

@@ -9,7 +9,7 @@ import numpy as np
 
 from tp2._frozen import Floats
 from tp2.errors import Faults, InputError
-from tp2.io.grid import Column, Table, text_of
+from tp2.io.grid import Column, Records, text_of
 
 TOTAL = re.compile(r"(?:grand )?totals?|all (?:ages|members|years)", re.IGNORECASE)
 _SUMMARY = re.compile(
@@ -22,8 +22,8 @@ _REMEDY = "if it is not data, put {} in skip_rows"
 
 
 def without_total(
-    table: Table, summed: Sequence[int], groups: Collection[int] = ()
-) -> tuple[Table, list[str]]:
+    table: Records, summed: Sequence[int], groups: Collection[int] = ()
+) -> tuple[Records, list[str]]:
     """The table without its closing notes and total, and a sentence on each row left out.
 
     A total is left out only if it adds up. Any other row that seems to sum others is refused.
@@ -62,16 +62,16 @@ def require_total(column: Column, remedy: str) -> None:
         )
 
 
-def _last_row(table: Table) -> str:
+def _last_row(table: Records) -> str:
     return table.grid.store.row_name(int(table.rows[-1]))
 
 
-def _is_note(table: Table) -> bool:
+def _is_note(table: Records) -> bool:
     cells = [cell for cell in table.grid.row(int(table.rows[-1])) if cell != ""]
     return len(cells) == 1 and _NOTE.match(text_of(cells[0])) is not None
 
 
-def _label(table: Table, position: int, groups: Collection[int]) -> str:
+def _label(table: Records, position: int, groups: Collection[int]) -> str:
     """A row's first cell that is not blank, unless it is a name that other rows have too."""
     for index, cell in enumerate(table.grid.row(int(table.rows[position]))):
         if cell != "":
@@ -80,7 +80,7 @@ def _label(table: Table, position: int, groups: Collection[int]) -> str:
     return ""
 
 
-def _require_no_summary(table: Table, groups: Collection[int]) -> None:
+def _require_no_summary(table: Records, groups: Collection[int]) -> None:
     table, faults = table.take(_FOOT), Faults()
     unseen = np.ones(len(table), dtype=np.bool_)
     for index in range(len(table.header)):

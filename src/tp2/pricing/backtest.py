@@ -14,13 +14,13 @@ from tp2._core.pricing import hedge
 from tp2._frozen import Floats
 from tp2.economy.equilibrium import Returns
 from tp2.errors import Faults
+from tp2.pricing._columns import Columns as Table
 from tp2.pricing.backward import Backward, Batch, Progress, part_of
 from tp2.pricing.convergence import standard_error, standard_errors
 from tp2.pricing.fund_arrays import bond_of
 from tp2.pricing.fund_problem import FundProblem, FundTree
 from tp2.pricing.pricer import Pricer
 from tp2.pricing.problem import Workspace
-from tp2.pricing.result import Table
 from tp2.pricing.sampling import Purpose
 
 if TYPE_CHECKING:

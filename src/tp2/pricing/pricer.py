@@ -15,6 +15,7 @@ from tp2.economy.equilibrium import Economy
 from tp2.errors import Faults
 from tp2.members.cash_flows import CashFlowFund
 from tp2.members.fund import Fund
+from tp2.pricing._encoding import fingerprint
 from tp2.pricing.backward import Backward, Progress, part_of
 from tp2.pricing.controls import Controls
 from tp2.pricing.convergence import converge, standard_error
@@ -23,7 +24,6 @@ from tp2.pricing.fund_arrays import FundArrays, salary_doubts
 from tp2.pricing.fund_problem import FundProblem
 from tp2.pricing.result import Result
 from tp2.pricing.sampling import load_sobol
-from tp2.pricing.saved import fingerprint
 from tp2.pricing.summary import summarise, warn_of_doubts
 
 _FEW_POINTS = 32

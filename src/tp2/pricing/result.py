@@ -2,14 +2,11 @@
 
 from __future__ import annotations
 
+import json
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from types import MappingProxyType
-from typing import TYPE_CHECKING, Any
-
-import numpy as np
-from numpy.typing import NDArray
+from typing import TYPE_CHECKING
 
 from tp2._files import PathLike, write_whole
 from tp2._frozen import ByValue, Floats, assign, frozen_floats
@@ -17,6 +14,8 @@ from tp2.economy.equilibrium import Economy
 from tp2.errors import Faults
 from tp2.members.cash_flows import CashFlowFund
 from tp2.members.fund import Fund
+from tp2.pricing._columns import Columns
+from tp2.pricing._encoding import result_to_data
 from tp2.pricing.controls import Controls
 
 if TYPE_CHECKING:
@@ -27,41 +26,6 @@ _WHOSE = {
     "none": "the uncharged price: nobody is paid for the risk that cannot be hedged",
     "payer": "the payer's price: raised for the risk that cannot be hedged",
 }
-
-
-class Table(Mapping[str, NDArray[Any]]):
-    """Read-only columns by name. NaN in an error column means that the run gave no error."""
-
-    def __init__(self, columns: Mapping[str, Any]) -> None:
-        arrays = {name: np.array(values) for name, values in columns.items()}
-        for array in arrays.values():
-            array.flags.writeable = False
-        self._columns = MappingProxyType(arrays)
-
-    def __getitem__(self, name: str) -> NDArray[Any]:
-        return self._columns[name]
-
-    def __iter__(self) -> Any:
-        return iter(self._columns)
-
-    def __len__(self) -> int:
-        return len(self._columns)
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Table, (dict(self._columns),)
-
-    def __eq__(self, other: object) -> bool:
-        return (
-            isinstance(other, Table)
-            and list(self) == list(other)
-            and all(np.array_equal(a, other[n], a.dtype.kind == "f") for n, a in self.items())
-        )
-
-    def to_frame(self) -> pd.DataFrame:
-        """A new frame, indexed by the first column."""
-        import pandas as pd
-
-        return pd.DataFrame(dict(self)).set_index(next(iter(self)))
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -115,7 +79,7 @@ class Result(ByValue):
     version: str
     fingerprint: str = ""
     seconds: float = field(default=0.0, compare=False)
-    _tables: Mapping[str, Table]
+    _tables: Mapping[str, Columns]
 
     def __post_init__(self) -> None:
         prices = frozen_floats("scramble_prices", self.scramble_prices)
@@ -178,9 +142,7 @@ class Result(ByValue):
 
     def to_json(self) -> str:
         """The whole result, in a versioned format that `load_result` reads."""
-        from tp2.pricing.saved import result_to_json
-
-        return result_to_json(self)
+        return json.dumps(result_to_data(self), allow_nan=False)
 
     def save(self, path: PathLike) -> None:
         """Write `to_json()` to a file, whole or not at all."""

@@ -1,31 +1,29 @@
-"""Results as versioned JSON, and fingerprints of inputs.
+"""Reading a saved result.
 
-An object is saved as its fields with its class's name under "type", and is built again by its
-own constructor, so that a damaged file is refused like any other bad input.
+Each object is built again by its own constructor, so that a damaged file is refused like any
+other bad input.
 """
 
 from __future__ import annotations
 
 import dataclasses
-import hashlib
 import json
 import math
-from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from tp2 import __version__, members, mortality
+from tp2 import members, mortality
 from tp2._files import PathLike
 from tp2.economy import Curve, Economy
 from tp2.errors import Faults, InputError
+from tp2.pricing._columns import Columns
+from tp2.pricing._encoding import FORMAT, FORMAT_VERSION
 from tp2.pricing.controls import Controls
-from tp2.pricing.result import Result, Table
+from tp2.pricing.result import Result
 
-FORMAT = "tp2 result"
-FORMAT_VERSION = 1
 _LARGEST_FILE = 100_000_000
 # The columns that each table has in every result.
 _COLUMNS = {
@@ -40,21 +38,6 @@ _CLASSES: dict[str, Any] = {
 }
 
 
-def _plain(value: Any, *, labels: bool = True) -> Any:
-    """`value` in JSON's types. NaN is null. Without `labels`, names of files and tables go."""
-    if dataclasses.is_dataclass(value):
-        kept = (field.name for field in dataclasses.fields(value) if labels or field.compare)
-        fields = {name.lstrip("_"): _plain(getattr(value, name), labels=labels) for name in kept}
-        return {"type": type(value).__name__, **fields}
-    if isinstance(value, Mapping):
-        return {key: _plain(entry, labels=labels) for key, entry in value.items()}
-    if isinstance(value, np.ndarray | np.generic):
-        value = value.tolist()
-    if isinstance(value, list | tuple):
-        return [_plain(entry, labels=labels) for entry in value]
-    return None if isinstance(value, float) and math.isnan(value) else value
-
-
 def _built(value: Any) -> Any:
     if isinstance(value, list):
         return [math.nan if entry is None else _built(entry) for entry in value]
@@ -63,24 +46,6 @@ def _built(value: Any) -> Any:
     fields = {key: _built(entry) for key, entry in value.items()}
     # A user's own key "type", in a table of ages or weights, has a number for its value.
     return _CLASSES[fields.pop("type")](**fields) if isinstance(value.get("type"), str) else fields
-
-
-def fingerprint(*inputs: Any) -> str:
-    """A hash that changes when any figure of the inputs does, or tp2's version."""
-    text = json.dumps([__version__, _plain(inputs, labels=False)], sort_keys=True)
-    return hashlib.sha256(text.encode()).hexdigest()
-
-
-def result_to_data(result: Result) -> dict[str, Any]:
-    """The saved form of a result."""
-    fields = _plain(result)
-    del fields["type"]
-    return {"format": FORMAT, "format_version": FORMAT_VERSION, **fields}
-
-
-def result_to_json(result: Result) -> str:
-    """The saved form of a result, as text."""
-    return json.dumps(result_to_data(result), allow_nan=False)
 
 
 def _decimal(text: str) -> float:
@@ -110,7 +75,7 @@ def result_from_json(text: str | bytes, source: str) -> Result:
         with faults.catching(f"{source}: "):
             fields = _built(data)
             saved = fields.pop("tables")
-            tables = {name: Table(saved[name]) for name in _COLUMNS}
+            tables = {name: Columns(saved[name]) for name in _COLUMNS}
             result = Result(**fields, _tables=tables)
             _check_fields(result, fields["warnings"])
     except (

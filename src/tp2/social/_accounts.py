@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tp2._frozen import Floats
-from tp2.social._model import Model
+from tp2.social._model import GriddedScheme
 from tp2.social._tables import PENSIONS, SALARIES
 
 MONEY = np.array([SALARIES, PENSIONS])
@@ -38,7 +38,7 @@ class Accounts:
     by_step: Floats
 
 
-def accounts(model: Model, years: int) -> Accounts:
+def accounts(model: GriddedScheme, years: int) -> Accounts:
     """Everything that premiums from today need, for each horizon, from one sweep."""
     count, step = years * model.steps + 1, 1 / model.steps
     discount, excess = model.discount(count), model.excess(count)

@@ -12,7 +12,7 @@ import numpy as np
 from tp2._core.social.moments import count_awards
 from tp2._frozen import Floats, Integers
 from tp2.errors import InputError
-from tp2.social._model import CELL, STEP, TABLE, Model, tails
+from tp2.social._model import CELL, STEP, TABLE, GriddedScheme, tails
 from tp2.social._tables import PENSIONS, SALARIES
 from tp2.social.assumptions import discount
 
@@ -29,7 +29,7 @@ class Awards:
 
 
 def annuity_moments(
-    model: Model, year: int, table: Integers, kind: Integers, age: Integers
+    model: GriddedScheme, year: int, table: Integers, kind: Integers, age: Integers
 ) -> tuple[Floats, Floats, Floats]:
     """The moments of life annuities of 1 that start in `year`, at whole ages of the member.
 
@@ -56,7 +56,7 @@ def _sums(place: Integers, values: Floats, count: int) -> Floats:
     return np.bincount(place, values, count).astype(np.float64, copy=False)
 
 
-def awards(model: Model, year: int, option: str) -> Awards:
+def awards(model: GriddedScheme, year: int, option: str) -> Awards:
     """The awards of the year whose middle is `year` years from today; none for 0."""
     steps, tables = model.steps, model.tables
     middle, reach = year * steps, steps // 2

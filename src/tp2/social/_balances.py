@@ -7,14 +7,14 @@ import numpy as np
 from tp2._core.machine import require_memory
 from tp2._frozen import Floats
 from tp2.social._accounts import DISCOUNTED, MONEY, Accounts
-from tp2.social._model import Model, from_interest, paired, trapezoid
+from tp2.social._model import GriddedScheme, from_interest, paired, trapezoid
 from tp2.social._tables import TOTALS
 from tp2.social.premium import Balance
 
 FOREVER = DISCOUNTED[2:]
 
 
-def pair_covariances(model: Model, items: list[tuple[str, int]]) -> Floats:
+def pair_covariances(model: GriddedScheme, items: list[tuple[str, int]]) -> Floats:
     """The covariance matrix of quantities, each in its own year."""
     count = max((year for _, year in items), default=0) * model.steps + 1
     require_memory(24.0 * count * len(items) * (len(items) + 4), "items", "ask for fewer at once")
@@ -45,7 +45,7 @@ def pair_covariances(model: Model, items: list[tuple[str, int]]) -> Floats:
 
 
 def interval_balance(
-    model: Model,
+    model: GriddedScheme,
     known: Accounts,
     start: int,
     end: int,

@@ -15,7 +15,7 @@ from tp2._core.machine import require_memory
 from tp2._frozen import Floats
 from tp2.errors import InputError
 from tp2.social._accounts import MONEY
-from tp2.social._model import Model, paired, tails, trapezoid
+from tp2.social._model import GriddedScheme, paired, tails, trapezoid
 from tp2.social._tables import improving_years
 from tp2.social.assumptions import final_interest, settled_after
 
@@ -37,7 +37,11 @@ class Forever:
     """
 
     def __init__(
-        self, model: Model, start: int = 0, opening_ratio: float = 0.0, opening_fund: float = 0.0
+        self,
+        model: GriddedScheme,
+        start: int = 0,
+        opening_ratio: float = 0.0,
+        opening_fund: float = 0.0,
     ) -> None:
         assumed, steps = model.assumptions, model.steps
         self._model, self._open = model, model.first_entrants > 0

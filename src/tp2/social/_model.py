@@ -27,7 +27,7 @@ class Lives:
     squares: Floats
 
 
-class Model:
+class GriddedScheme:
     """The scheme, with `steps` steps a year.
 
     Cohort `c` joins in the middle of step `c`, and is first counted at step `c + 1`.

@@ -14,7 +14,8 @@ import numpy as np
 from tp2._core.social.lives import draw_lives
 from tp2._frozen import Floats, Integers
 from tp2.social._accounts import MONEY
-from tp2.social._model import Lives, Model
+from tp2.social._model import GriddedScheme as Model
+from tp2.social._model import Lives
 from tp2.social._tables import ACTIVES, COLUMNS
 
 _STAYS = [COLUMNS.index(name) for name in ("stay", "invalid_stay", "spouse_stay")]

@@ -18,7 +18,7 @@ from tp2.social._accounts import DISCOUNTED, Accounts, accounts
 from tp2.social._awards import AWARD_VARIANCES, Awards, awards
 from tp2.social._balances import FOREVER, interval_balance, pair_covariances
 from tp2.social._forever import Forever
-from tp2.social._model import Model
+from tp2.social._model import GriddedScheme
 from tp2.social._tables import TOTALS
 from tp2.social.assumptions import Assumptions, discount
 from tp2.social.premium import SYSTEMS, Balance, Premium, solve
@@ -26,8 +26,6 @@ from tp2.social.scheme import Scheme
 
 if TYPE_CHECKING:
     import pandas as pd
-
-    from tp2.social.valuation import Valuation
 
 QUANTITIES = (*TOTALS, "awards", *DISCOUNTED)
 TABULATIONS = ("integral", "yearly_sum")
@@ -84,18 +82,20 @@ class Projection:
     steps_per_year: int = 4
     award_variance: str = "exact"
     tabulation: str = "integral"
-    _model: Model = field(init=False, repr=False, compare=False)
+    _model: GriddedScheme = field(init=False, repr=False, compare=False)
     _accounts: Accounts = field(init=False, repr=False, compare=False)
     _awarded: dict[int, Awards] = field(init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         faults, steps = Faults(), self.steps_per_year
-        check_controls(self, faults)
+        check_controls(
+            faults, self.scheme, self.assumptions, self.years, steps, self.award_variance
+        )
         faults.choice("tabulation", self.tabulation, TABULATIONS)
         faults.check()
         self._check_range()
         require_memory(1000.0 * self.years * steps, "years", "project fewer years")
-        model = Model(self.scheme, self.assumptions, steps)
+        model = GriddedScheme(self.scheme, self.assumptions, steps)
         assign(self, _model=model, _accounts=accounts(model, self.years), _awarded={})
 
     def _check_range(self) -> None:
@@ -313,13 +313,17 @@ class Projection:
         faults.check()
 
 
-def check_controls(controls: Projection | Valuation, faults: Faults) -> None:
+def check_controls(
+    faults: Faults, scheme: object, assumptions: object, years: int, steps: int, award_variance: str
+) -> None:
     """Check the fields that a projection and a valuation share."""
-    steps = controls.steps_per_year
-    for name, kind in (("scheme", Scheme), ("assumptions", Assumptions)):
-        if not isinstance(getattr(controls, name), kind):
+    for name, given, kind in (
+        ("scheme", scheme, Scheme),
+        ("assumptions", assumptions, Assumptions),
+    ):
+        if not isinstance(given, kind):
             faults.add(name, f"must be of type {kind.__name__}")
-    faults.number("years", controls.years, least=1, most=LONGEST_PROJECTION, whole=True)
+    faults.number("years", years, least=1, most=LONGEST_PROJECTION, whole=True)
     if faults.number("steps_per_year", steps, least=2, most=64, whole=True) and steps % 2:
         faults.add("steps_per_year", f"must be even, not {steps}")
-    faults.choice("award_variance", controls.award_variance, AWARD_VARIANCES)
+    faults.choice("award_variance", award_variance, AWARD_VARIANCES)

@@ -7,7 +7,7 @@ from dataclasses import KW_ONLY, dataclass, replace
 
 from tp2._frozen import assign
 from tp2.errors import Faults
-from tp2.social._model import Model
+from tp2.social._model import GriddedScheme
 from tp2.social.assumptions import Assumptions
 from tp2.social.projection import Projection, check_controls
 from tp2.social.scheme import Scheme
@@ -47,8 +47,10 @@ class Valuation:
     seed: int = 0
 
     def __post_init__(self) -> None:
-        faults = Faults()
-        check_controls(self, faults)
+        faults, steps = Faults(), self.steps_per_year
+        check_controls(
+            faults, self.scheme, self.assumptions, self.years, steps, self.award_variance
+        )
         faults.number("failure", self.failure, above=0, below=0.5)
         faults.number("reserve_ratio", self.reserve_ratio, least=0, most=1000)
         if self.rate is not None:
@@ -65,7 +67,7 @@ class Valuation:
             faults.check()
             assign(self, horizons=tuple(sorted(set(self.horizons))))
         # The coarsest model finds every member and age that the tables do not cover.
-        Model(self.scheme, replace(self.assumptions, improvement_years=0), 2)
+        GriddedScheme(self.scheme, replace(self.assumptions, improvement_years=0), 2)
 
     @property
     def reported_years(self) -> tuple[int, ...]:

@@ -11,7 +11,7 @@ import numpy as np
 from tp2._frozen import Floats
 from tp2.io._rates import filled_span, split_unit, unit_in_title, value_columns, without_notes
 from tp2.io.curves.quotes import Quotes, date_labels, term_in_years
-from tp2.io.grid import Column, Grid, Table
+from tp2.io.grid import Column, Grid, Records
 
 _NAMES = ("term", "maturity", "tenor")
 _TERMS = {
@@ -26,7 +26,7 @@ _KINDS = {
 _OTHER_CURVE = re.compile(r"\b(?:forward|par|swap) (?:curve|rate|yield)", re.IGNORECASE)
 
 
-def _terms(table: Table) -> Floats:
+def _terms(table: Records) -> Floats:
     column = table["term" if "term" in table else "months"]
     with_units = np.array([term_in_years(cell) for cell in column.cells()], dtype=np.float64)
     bare = np.isnan(with_units)
@@ -35,7 +35,7 @@ def _terms(table: Table) -> Floats:
 
 
 def _on_date(
-    table: Table, index: int, labels: list[str], dates: list[str], position: int
+    table: Records, index: int, labels: list[str], dates: list[str], position: int
 ) -> tuple[Floats, Column]:
     table = table.take(np.array(labels) == dates[position])
     if len(value_columns(table)) > 1:

@@ -12,7 +12,7 @@ import numpy as np
 from tp2._frozen import Floats
 from tp2.io._rates import without_notes
 from tp2.io.curves.quotes import Quotes, along_row, date_labels, term_in_years
-from tp2.io.grid import Column, Grid, Table, key, parse_date, parse_number, text_of
+from tp2.io.grid import Column, Grid, Records, key, parse_date, parse_number, text_of
 
 FEDERAL_RESERVE = {"nominal": re.compile(r"sveny(\d\d)"), "real": re.compile(r"tipsy(\d\d)")}
 _DATES = {"date": ("month", "year")}
@@ -24,7 +24,7 @@ _TREASURY_YEARS = (2, 3, 5, 7, 10, 20, 30)
 _TREASURY_HEADING = re.compile(r"[\d.,]+ (?:mo|month|yr)", re.IGNORECASE)
 
 
-def _row_a_date(name: str, table: Table, dates: list[str], terms: dict[int, float]) -> Quotes:
+def _row_a_date(name: str, table: Records, dates: list[str], terms: dict[int, float]) -> Quotes:
     def on_date(position: int) -> tuple[Floats, Column]:
         return along_row(table.grid, int(table.rows[position]), table.header_row, terms)
 

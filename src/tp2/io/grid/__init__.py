@@ -18,16 +18,16 @@ from tp2.io.grid.dates import parse_date
 from tp2.io.grid.decoding import decode, read_bytes, read_text
 from tp2.io.grid.numbers import parse_number
 from tp2.io.grid.sources import Source, grids_in, read_grid, read_grids, read_table
-from tp2.io.grid.table import Grid, Table, listed
+from tp2.io.grid.table import Grid, Records, listed
 
 __all__ = [
     "Cell",
     "Column",
     "ErrorCell",
     "Grid",
+    "Records",
     "Source",
     "Spelling",
-    "Table",
     "decode",
     "grids_in",
     "is_blank",

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,9 +13,7 @@ from tp2._frozen import Floats, Integers, Texts
 from tp2.errors import Faults, InputError
 from tp2.io.grid import dates, limits, numbers
 from tp2.io.grid.cells import Cell, Distinct, ErrorCell, Mask, Numerals, key, shown, text_of
-
-if TYPE_CHECKING:
-    from tp2.io.grid.table import Grid
+from tp2.io.grid.sheet import SheetCells
 
 _MARK_NAMES = {".": "point", ",": "comma"}
 _ORDER_NAMES = {"dmy": "day", "mdy": "month"}
@@ -34,7 +31,7 @@ class Column:
         name: What messages call the column.
     """
 
-    grid: Grid
+    grid: SheetCells
     index: int
     rows: Integers
     name: str = ""

@@ -13,7 +13,7 @@ from tp2.io.grid.cells import Spelling, key
 from tp2.io.grid.decoding import read_bytes
 from tp2.io.grid.delimited import TextStore
 from tp2.io.grid.frames import FrameStore
-from tp2.io.grid.table import Grid, Table, Wanted, listed
+from tp2.io.grid.table import Grid, Records, Wanted, listed
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -111,7 +111,7 @@ def read_table(
     sheet: str | None = None,
     decimal: str | None = None,
     date_order: str | None = None,
-) -> Table:
+) -> Records:
     """The table in the one sheet that has the required columns.
 
     Args:

@@ -1,10 +1,9 @@
-"""A sheet of cells, and the table that lies under one of its rows."""
+"""Finding a header in a sheet, and the records that lie under it."""
 
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
@@ -12,19 +11,12 @@ import numpy as np
 from tp2._frozen import Integers
 from tp2.errors import Faults, InputError
 from tp2.io.grid import limits
-from tp2.io.grid.cells import Cell, Mask, Spelling, key, text_of
+from tp2.io.grid.cells import Mask, key, text_of
 from tp2.io.grid.column import Column
-from tp2.io.grid.numbers import marks_shown, numerals_of
-from tp2.io.grid.store import Store
+from tp2.io.grid.sheet import SheetCells, letters
 
 # Names of columns; or each name with the other headings that it may have.
 Wanted: TypeAlias = Mapping[str, Iterable[str]] | Sequence[str]
-
-_CELLS_SAMPLED = 5_000
-
-
-def _letters(index: int) -> str:
-    return (_letters(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)
 
 
 def listed(names: Iterable[str], most: int = 20) -> str:
@@ -35,48 +27,8 @@ def listed(names: Iterable[str], most: int = 20) -> str:
 
 
 @dataclass(frozen=True, eq=False)
-class Grid:
-    """One sheet, text file or frame. Rows and columns count from 0, and in messages from 1.
-
-    Attributes:
-        file: What messages call the file.
-        sheet: The sheet's name; "" for a text file or a frame.
-        store: The cells.
-        spelling: What the user says about numbers and dates.
-        cut_from: The grid that the cells were taken from, if they are part of another.
-    """
-
-    file: str
-    sheet: str
-    store: Store
-    spelling: Spelling
-    cut_from: Grid | None = None
-
-    def __len__(self) -> int:
-        return len(self.store.widths)
-
-    def place(self, row: int | None = None, column: int | str | None = None) -> str:
-        """The file and sheet, then the row and column where they are given."""
-        parts = [self.file, f"sheet {self.sheet!r}"] if self.sheet else [self.file]
-        name = column if column is None or isinstance(column, str) else _letters(column)
-        if row is not None:
-            parts.append(self.store.cell_name(row, name) if name else self.store.row_name(row))
-        elif name:
-            parts.append(f"column {name}")
-        return ", ".join(parts)
-
-    def row(self, index: int) -> list[Cell]:
-        """One row without its trailing blanks; empty if it is outside the grid."""
-        return self.store.row(index) if 0 <= index < len(self) else []
-
-    def cell(self, row: int, column: int) -> Cell:
-        """One cell; blank if it is outside the grid."""
-        cells = self.row(row)
-        return cells[column] if 0 <= column < len(cells) else ""
-
-    def filled_rows(self, start: int = 0, stop: int | None = None) -> Integers:
-        """The rows in a range that are not empty."""
-        return np.flatnonzero(self.store.widths[start:stop]) + start
+class Grid(SheetCells):
+    """A sheet's cells, in which to find columns and headers."""
 
     def top_rows(self) -> list[int]:
         """The rows in which a header is looked for."""
@@ -85,17 +37,6 @@ class Grid:
     def column(self, index: int, rows: Integers | Sequence[int], name: str = "") -> Column:
         """These rows of one column."""
         return Column(self, index, np.asarray(rows, dtype=np.int64), name)
-
-    @cached_property
-    def decimal_marks(self) -> frozenset[str]:
-        """The decimal marks that the first few thousand cells show beyond doubt."""
-        if self.cut_from is not None:
-            return self.cut_from.decimal_marks
-        cells: list[Cell] = []
-        for row in self.filled_rows()[:_CELLS_SAMPLED].tolist():
-            if len(cells) < _CELLS_SAMPLED and self.store.widths[row] > 1:
-                cells += self.row(row)
-        return frozenset(marks_shown(numerals_of(cells)))
 
     def find_header(self, columns: Wanted, required: Collection[str] | None = None) -> int | None:
         """The row that names most of `columns`, among those that name all that are required."""
@@ -108,7 +49,7 @@ class Grid:
                 best, most = row, len(found)
         return best
 
-    def find_table(self, columns: Wanted, required: Collection[str] | None = None) -> Table:
+    def find_table(self, columns: Wanted, required: Collection[str] | None = None) -> Records:
         """The table under the row that `find_header` gives. All are required by default."""
         if (row := self.find_header(columns, required)) is not None:
             return self.table_at(row, columns)
@@ -125,7 +66,7 @@ class Grid:
             f"its columns are {listed(map(text_of, self.row(row)))}",
         )
 
-    def table_at(self, header_row: int, columns: Wanted = (), stop: int | None = None) -> Table:
+    def table_at(self, header_row: int, columns: Wanted = (), stop: int | None = None) -> Records:
         """The table with this header, and every row that is not empty from there to `stop`."""
         header = tuple(" ".join(text_of(cell).split()) for cell in self.row(header_row))
         if max(map(len, header), default=0) > limits.HEADING_CHARACTERS:
@@ -137,7 +78,7 @@ class Grid:
             if name is not None and (first := named.setdefault(name, index)) != index:
                 faults.add(
                     self.place(header_row),
-                    f"columns {_letters(first)} ({header[first]!r}) and {_letters(index)} "
+                    f"columns {letters(first)} ({header[first]!r}) and {letters(index)} "
                     f"({heading!r}) could both be {name!r}; remove or rename one",
                 )
         rows = self.filled_rows(header_row + 1, stop)
@@ -154,7 +95,7 @@ class Grid:
         if not len(rows):
             faults.add(self.place(header_row), "has no rows under its header")
         faults.check()
-        return Table(self, header_row, header, rows, named)
+        return Records(self, header_row, header, rows, named)
 
 
 def _headings(columns: Wanted) -> dict[str, str]:
@@ -167,7 +108,7 @@ def _headings(columns: Wanted) -> dict[str, str]:
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class Records:
     """A header and the rows under it. `table[name]` and `table[index]` give a `Column`.
 
     Attributes:
@@ -217,6 +158,6 @@ class Table:
         """The file and sheet, and the row at this position."""
         return self.grid.place(None if position is None else int(self.rows[position]))
 
-    def take(self, chosen: Mask | Integers | slice) -> Table:
+    def take(self, chosen: Mask | Integers | slice) -> Records:
         """The same table with some of its rows."""
         return replace(self, rows=self.rows[chosen])

@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 from tp2._frozen import Integers
 from tp2.errors import Faults, InputError
 from tp2.io.columns import without_rows
-from tp2.io.grid import Grid, Source, Table, key, listed, parse_number, read_grids, text_of
+from tp2.io.grid import Grid, Source, key, listed, parse_number, read_grids, text_of
+from tp2.io.grid import Records as Table
 from tp2.io.members.cells import Converter, Mask, band_value, is_open_band
 from tp2.io.members.headings import AMOUNTS, SPELLINGS, column_named, match
 from tp2.io.members.options import Options

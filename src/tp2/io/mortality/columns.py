@@ -16,7 +16,7 @@ import numpy as np
 from tp2._frozen import Integers
 from tp2.errors import InputError
 from tp2.io._rates import split_unit, unit_in_title, value_columns, without_notes
-from tp2.io.grid import Grid, Table, key, limits, text_of
+from tp2.io.grid import Grid, Records, key, limits, text_of
 from tp2.io.mortality.series import SEX_OF, SEXES, Series, sex_named
 
 _AGES = {"age", "ages", "x", "agex", "ageyears", "attainedage", "exactage", "ageexact"}
@@ -88,7 +88,7 @@ def _describe(heading: str, series: Series) -> Series:
     return replace(series, name=name, sex=sex, measure=measure or series.measure, unit=unit)
 
 
-def _groups(table: Table) -> Iterator[tuple[str | None, int | None, Integers]]:
+def _groups(table: Records) -> Iterator[tuple[str | None, int | None, Integers]]:
     """The positions of each sex and year, where the rows say which they belong to."""
     sexes = table["sex"].choices(SEXES).tolist() if "sex" in table else [None] * len(table)
     years = table["year"].whole_numbers().tolist() if "year" in table else [None] * len(table)

@@ -9,6 +9,7 @@ import numpy as np
 
 from tp2._core.machine import thread_count
 from tp2.errors import Faults
+from tp2.pricing._encoding import fingerprint
 from tp2.pricing.backward import Backward, Progress, part_of
 from tp2.pricing.controls import Controls
 from tp2.pricing.convergence import converge
@@ -21,7 +22,6 @@ from tp2.pricing.general.model import Model
 from tp2.pricing.general.problem import ModelProblem
 from tp2.pricing.result import Result
 from tp2.pricing.sampling import load_sobol
-from tp2.pricing.saved import fingerprint
 from tp2.pricing.summary import summarise, warn_of_doubts
 
 # The share of the work that is done before the run at half the size.

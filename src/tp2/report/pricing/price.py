@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import math
 
+from tp2.pricing._encoding import result_to_data
 from tp2.pricing.fund_arrays import bond_of
 from tp2.pricing.result import Result
-from tp2.pricing.saved import result_to_data
 from tp2.report.document import Block, Caution, Document, Fact, Facts, Paragraph, Section, Table
 
 _HOLDINGS = {

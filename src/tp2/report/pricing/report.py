@@ -13,10 +13,10 @@ from tp2.analyses.assets import given_or_default
 from tp2.analyses.sensitivity import paired, printed_changes
 from tp2.members import Fund
 from tp2.pricing import Pricer, Result
+from tp2.pricing._encoding import result_to_data
 from tp2.pricing.backtest import HedgeTest, hedge_test
 from tp2.pricing.backward import Progress, part_of
 from tp2.pricing.controls import Controls
-from tp2.pricing.saved import result_to_data
 from tp2.report.charts import Lines
 from tp2.report.document import Block, Caution, Document, Facts, Paragraph, Section
 from tp2.report.inputs.report import inputs_document
