@@ -235,7 +235,8 @@ def test_a_part_that_the_file_lacks():
     ("kind", "section", "elsewhere"),
     [
         (tp2.Fund, fund.FundSection, "mortality salaries benefits valuation_year name unit"),
-        (tp2.Benefits, benefits.BenefitsSection, ""),
+        (tp2.Benefits, benefits.BenefitsSection, "additional"),
+        (tp2.Tranche, benefits.TrancheKeys, ""),
         (tp2.Increases, benefits.IncreasesKeys, ""),
         (tp2.SpousePension, benefits.SpouseKeys, ""),
         (tp2.Salaries, salaries.SalariesSection, ""),

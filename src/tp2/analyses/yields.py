@@ -12,7 +12,7 @@ from tp2._frozen import Floats
 from tp2.analyses._runs import Runs, estimates, frame
 from tp2.economy.curve import LONGEST_TERM, Curve
 from tp2.errors import Faults
-from tp2.members.plan import plan_of
+from tp2.members.projection import pots_of
 from tp2.pricing import Pricer
 from tp2.pricing.backward import Progress
 
@@ -43,7 +43,7 @@ def basis_point_values(
     """
     runs = Runs.of(pricer)
     if terms is None:
-        terms = _TERMS[: int(np.searchsorted(_TERMS, plan_of(pricer.fund).years - 1)) + 1]
+        terms = _TERMS[: int(np.searchsorted(_TERMS, pots_of(pricer.fund).years - 1)) + 1]
     terms, economy = _checked(terms), pricer.economy
     # A curve runs on at its last forward rate, so its last two terms must rise alike.
     grid = np.arange(1.0, max(economy.longest_term, terms[-1] + 1) + 1)

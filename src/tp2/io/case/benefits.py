@@ -1,3 +1,5 @@
+# BROKEN stands in for a value of any type.
+# mypy: no-warn-return-any
 """The `[benefits]` section."""
 
 from __future__ import annotations
@@ -6,10 +8,12 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator
 
-from tp2.io.case.files import TableFile, table
+from tp2.benefits import Benefits, Increases, SpousePension, Tranche
+from tp2.io.case import files
 from tp2.io.case.reading import Reading
-from tp2.io.case.schema import Section
-from tp2.members import Benefits, Increases, SpousePension
+from tp2.io.case.schema import BROKEN, Section
+from tp2.io.members.options import tranche_names
+from tp2.mortality import MortalityTable
 
 
 class IncreasesKeys(Section):
@@ -43,24 +47,95 @@ class SpouseKeys(Section):
     husband_older_by: int | None = None
 
 
-class BenefitsSection(Section):
-    """The fields of `Benefits`."""
+class Rates(files.TableFile):
+    """A table by age."""
 
+    @classmethod
+    def spelt_out(cls, value: Any) -> Any:
+        if not isinstance(value, str):
+            raise ValueError("must be a file's name, or { first_age = ..., rates = [...] }")
+        return {"file": value}
+
+
+class RateOrTable(Rates):
+    """A table by age, or a bare number that is the rate at every age."""
+
+    rate: float | None = None
+
+    @classmethod
+    def spelt_out(cls, value: Any) -> Any:
+        return {"rate": value} if isinstance(value, int | float) else super().spelt_out(value)
+
+
+class _Indexed(Section):
     increases: Annotated[IncreasesKeys, BeforeValidator(_spelt_out)] | None = None
     revaluation: Annotated[IncreasesKeys, BeforeValidator(_spelt_out)] | None = None
+
+
+class TrancheKeys(_Indexed):
+    """The fields of `Tranche`."""
+
+    normal_age: int | None = None
+
+
+class BenefitsSection(_Indexed):
+    """The fields of `Benefits`."""
+
     career_average: bool | None = None
     in_service_revaluation: float | None = None
-    withdrawal: TableFile | None = None
+    withdrawal: files.TableFile | None = None
     spouse: SpouseKeys | None = None
     lump_sum: float | None = None
     commuted_share: float | None = None
     commutation_factor: float | None = None
     death_lump_sum: float | None = None
+    tranches: dict[str, TrancheKeys] | None = None
+    retirement: Rates | None = None
+    early_reduction: RateOrTable | None = None
+    late_increase: RateOrTable | None = None
+    floor_timing: str | None = None
 
 
 def read(reading: Reading) -> Benefits:
     """The fund's rules; without the section, a final-salary pension that follows inflation."""
     section = reading.section("benefits", BenefitsSection)
+    values = _values(reading, "benefits", section)
+    if section.withdrawal is not None:
+        values["withdrawal"] = files.table(reading, "benefits.withdrawal", section.withdrawal)
+    if section.retirement is not None:
+        values["retirement"] = files.rates(reading, "benefits.retirement", section.retirement)
+    for name in ("early_reduction", "late_increase"):
+        if name in values:
+            values[name] = _rate_or_table(reading, f"benefits.{name}", values[name])
+    if isinstance(section.tranches, dict):
+        values["tranches"] = {
+            name: reading.make(key, Tranche, **_values(reading, key, keys))
+            for name, keys in section.tranches.items()
+            for key in [f"benefits.tranches.{name}"]
+        }
+    if reading.once(tranche_columns) is BROKEN:
+        values["tranches"] = BROKEN
+    return reading.make("benefits", Benefits, **values)
+
+
+def tranche_columns(reading: Reading) -> tuple[str, ...]:
+    """The tranches' names, which the member files need even if their rules have faults."""
+    section = reading.data.get("benefits")
+    named = section.get("tranches", {}) if isinstance(section, dict) else {}
+    if not isinstance(named, dict):
+        return BROKEN
+    return reading.make("benefits", tranche_names, tranches=list(named))
+
+
+def _rate_or_table(reading: Reading, key: str, named: RateOrTable) -> float | MortalityTable:
+    if named is BROKEN or named.rate is None:
+        return files.rates(reading, key, named)
+    if len(named.given()) > 1:
+        return reading.fault(key, "must be a rate or a table, not both")
+    return named.rate
+
+
+def _values(reading: Reading, key: str, section: Section) -> dict[str, Any]:
     values = section.given()
     for name, kind in (
         ("increases", Increases),
@@ -68,7 +143,5 @@ def read(reading: Reading) -> Benefits:
         ("spouse", SpousePension),
     ):
         if isinstance(keys := values.get(name), Section):
-            values[name] = reading.make(f"benefits.{name}", kind, **keys.given())
-    if section.withdrawal is not None:
-        values["withdrawal"] = table(reading, "benefits.withdrawal", section.withdrawal)
-    return reading.make("benefits", Benefits, **values)
+            values[name] = reading.make(f"{key}.{name}", kind, **keys.given())
+    return values

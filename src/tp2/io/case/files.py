@@ -8,7 +8,8 @@ the same kind here. Each takes the dotted key, passes `BROKEN` through, and neve
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Annotated, Any, TypeVar
 
 from pydantic import BeforeValidator, Field
@@ -21,7 +22,7 @@ from tp2.io.case.schema import BROKEN, Section
 from tp2.io.curves import read_curve
 from tp2.io.members import sound_members
 from tp2.io.mortality import read_improvement, read_mortality
-from tp2.io.mortality.readers import read_chances
+from tp2.io.mortality.readers import read_chances, read_rates
 from tp2.members import Members
 from tp2.mortality import BySex, ImprovementScale, MortalityTable
 
@@ -119,6 +120,11 @@ def table(reading: Reading, key: str, named: OneTableFile, **defaults: Any) -> M
     return _table(reading, key, given)
 
 
+def rates(reading: Reading, key: str, named: OneTableFile) -> MortalityTable:
+    """One table of rates by age that is no life table, and so is taken just as it stands."""
+    return table(reading, key, named, reader=read_rates)
+
+
 def tables(
     reading: Reading, key: str, named: TableFile, **defaults: Any
 ) -> MortalityTable | BySex[MortalityTable]:
@@ -147,12 +153,14 @@ def curve(reading: Reading, key: str, named: CurveFile, **defaults: Any) -> Curv
     return reading.make(key, Curve.from_yields, **given)
 
 
-def members(reading: Reading, key: str, named: list[MemberFile]) -> Members:
+def members(
+    reading: Reading, key: str, named: list[MemberFile], tranches: Sequence[str] = ()
+) -> Members:
     """The members of one or more files. After a fault, the rows that are sound."""
     if not isinstance(named, list):
         return BROKEN
     parts = [
-        _members(reading, f"{key}[{number}]" if len(named) > 1 else key, one)
+        _members(reading, f"{key}[{number}]" if len(named) > 1 else key, one, tranches)
         for number, one in enumerate(named, 1)
     ]
     if sound := [part for part in parts if isinstance(part, Members)]:
@@ -161,8 +169,11 @@ def members(reading: Reading, key: str, named: list[MemberFile]) -> Members:
     return BROKEN
 
 
-def _members(reading: Reading, key: str, named: MemberFile) -> Members | None:
+def _members(
+    reading: Reading, key: str, named: MemberFile, tranches: Sequence[str]
+) -> Members | None:
     given, faults = named.given("file"), Faults()
+    given["tranches"] = tranches
     path = reading.file(key, named.file)
     if named.salaries is not None:
         given["salaries"] = reading.file(f"{key}.salaries", named.salaries)
@@ -178,16 +189,18 @@ def _members(reading: Reading, key: str, named: MemberFile) -> Members | None:
 def _table(reading: Reading, key: str, given: dict[str, Any]) -> MortalityTable:
     given = dict(given)
     rating, percent = given.pop("age_rating", 0), given.pop("percent", None)
+    # Outside [mortality], a table is of chances such as that of leaving.
+    reader = given.pop("reader", read_mortality if key.startswith("mortality") else read_chances)
     if not {"rates", "first_age"} & set(given):
-        # Outside [mortality], a table is of chances such as that of leaving.
-        reader = read_mortality if key.startswith("mortality") else read_chances
         found = reading.read(key, reader, given.pop("file", None), **given)
     elif set(given) - {"sex"} == {"rates", "first_age"}:
-        found = reading.make(
-            key, MortalityTable, first_age=given["first_age"], rates=given["rates"]
-        )
+        # The name is what its faults are put under.
+        listed = {"first_age": given["first_age"], "rates": given["rates"]}
+        found = reading.make(key, MortalityTable, name="rates", **listed)
+        found = found if found is BROKEN else replace(found, name="")
     else:
-        found = reading.fault(key, "needs either a file, or first_age and rates (as q) alone")
+        kind = "" if reader is read_rates else " (as q)"
+        found = reading.fault(key, f"needs either a file, or first_age and rates{kind} alone")
     if found is not BROKEN and (rating or percent):
         words = [f"rated {rating:+d} years"] * bool(rating) + [f"at {percent or 0:g}%"] * bool(
             percent

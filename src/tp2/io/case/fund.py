@@ -9,13 +9,14 @@ from typing import Any
 
 import numpy as np
 
+from tp2.errors import InputError
 from tp2.io.case import benefits, files, mortality, salaries
 from tp2.io.case.heading import heading
 from tp2.io.case.reading import Reading
 from tp2.io.case.schema import BROKEN, Section
 from tp2.io.cash_flows import read_cash_flows
-from tp2.members import CashFlowFund, Fund, Increases
-from tp2.members.plan import plan_of
+from tp2.members import Benefits, CashFlowFund, Fund, Increases
+from tp2.members.projection import cohorts_of, pots_of
 
 _ANY_YEAR = 2000
 
@@ -61,7 +62,8 @@ def read(reading: Reading) -> Fund | CashFlowFund:
     if section.cash_flows not in (None, BROKEN):
         reading.fault("fund.cash_flows", "give this or members, not both")
     values = section.given("cash_flows", "nominal_floor")
-    values["members"] = files.members(reading, "fund.members", section.members)
+    tranches = reading.once(benefits.tranche_columns)
+    values["members"] = files.members(reading, "fund.members", section.members, tranches)
     if section.retirement_age is None:
         values["retirement_age"] = reading.fault("fund.retirement_age", "is needed")
     year = head.valuation_year
@@ -69,9 +71,7 @@ def read(reading: Reading) -> Fund | CashFlowFund:
         year = reading.fault("valuation_year", "is needed, or valuation_date, above the sections")
     rules = reading.once(benefits.read)
     if section.nominal_floor is True and rules is not BROKEN:
-        if "increases" in reading.section("benefits", benefits.BenefitsSection).given():
-            reading.fault("fund.nominal_floor", "give this or benefits.increases, not both")
-        rules = replace(rules, increases=Increases(floor=0.0))
+        rules = _with_nominal_floor(reading, rules)
     fund = reading.make(
         "fund",
         Fund,
@@ -84,9 +84,34 @@ def read(reading: Reading) -> Fund | CashFlowFund:
         **labels,
     )
     if isinstance(fund, Fund) and np.any(fund.cohorts.accrued_pension):
-        # Some faults, such as a spouse too young for the table, show only in the plan.
-        reading.make("", lambda: plan_of(fund))
+        # Some faults, such as a spouse too young for the table, show only in the pots.
+        reading.make("", lambda: pots_of(fund))
+        reading.make("", lambda: _check_own_volatility(fund))
     return fund
+
+
+def _check_own_volatility(fund: Fund) -> None:
+    """Look at it at each age from which a salary that drives a pension may rise."""
+    if not fund.benefits.career_average:
+        cohorts = cohorts_of(fund)
+        ages = np.unique((cohorts.age + cohorts.years)[cohorts.serving])
+        own = fund.salaries.individual_volatility.at(ages)
+        for bad in np.flatnonzero(~((own >= 0) & (own <= 1)))[:1]:
+            cause = f"is {own[bad]:g} at age {ages[bad]}, and must lie between 0 and 1"
+            raise InputError.at("salaries.individual_volatility", cause)
+
+
+def _with_nominal_floor(reading: Reading, rules: Benefits) -> Benefits:
+    """The floor is the default increases'. A tranche with its own must keep the same promise."""
+    if "increases" in reading.section("benefits", benefits.BenefitsSection).given():
+        reading.fault("fund.nominal_floor", "give this or benefits.increases, not both")
+    for name, tranche in rules.tranches.items():
+        if (own := tranche.increases) is not None:
+            least = own.floor if own.share else own.fixed
+            if least is None or least < 0:
+                cause = "let the pension fall, which fund.nominal_floor forbids; give floor = 0"
+                reading.fault(f"benefits.tranches.{name}.increases", cause)
+    return replace(rules, increases=Increases(floor=0.0))
 
 
 def _cash_flows(reading: Reading, section: FundSection, labels: dict[str, str]) -> Any:

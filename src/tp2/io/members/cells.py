@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from tp2._frozen import Floats, Texts
 from tp2.errors import Faults
 from tp2.io.grid import Cell, Column, ErrorCell, key, parse_date, parse_number, text_of
-from tp2.io.members.headings import AMOUNTS, SPELLINGS
+from tp2.io.members.headings import SPELLINGS
 from tp2.io.members.options import Options
 from tp2.io.periods import years_between
 from tp2.members.members import LARGEST, LARGEST_AMOUNT
@@ -74,7 +74,7 @@ class Converter:
             values = self._awkward_numbers(column, name, blank)
         with np.errstate(over="ignore"):
             values *= self.options.multiply.get(name, 1.0)
-        most = LARGEST[name]
+        most = LARGEST.get(name, LARGEST_AMOUNT)
         self.require(column, ~(values < 0), "must not be negative")
         too_large = "is too large" if most == LARGEST_AMOUNT else f"must be at most {most}"
         self.require(column, ~(values > most), too_large)
@@ -93,7 +93,8 @@ class Converter:
         read = column.grid.store.numerals(column.index, column.rows)
         numeric = np.isfinite(read.point) | np.isfinite(read.comma)
         marks = [mark for word in nothing if (mark := parse_number(word)) is not None]
-        special = (np.isin(read.point, marks) | np.isin(read.comma, marks)) & (name in AMOUNTS)
+        special = np.isin(read.point, marks) | np.isin(read.comma, marks)
+        special &= name in self.options.money
         values, plain = np.full(len(column), np.nan), np.ones(len(column), dtype=np.bool_)
         odd = np.flatnonzero(~numeric | bool(codes))
         if blank is not None:

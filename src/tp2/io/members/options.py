@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import datetime
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from tp2._frozen import assign
-from tp2.errors import Faults
+from tp2.errors import Faults, InputError
 from tp2.io.grid import Source
 from tp2.io.members.headings import AMOUNTS, COLUMNS, SPELLINGS, SYNONYMS
 from tp2.io.periods import as_date
@@ -20,6 +20,7 @@ class Options:
 
     sheet: str | None = None
     columns: Mapping[str, str] = field(default_factory=dict)
+    tranches: Sequence[str] = ()
     amounts: str | None = None
     valuation_date: datetime.date | None = None
     sex: str | None = None
@@ -35,6 +36,7 @@ class Options:
     date_order: str | None = None
 
     def __post_init__(self) -> None:
+        assign(self, tranches=tranche_names(self.tranches))
         faults = Faults()
         if self.amounts is not None:
             faults.choice("amounts", self.amounts, ("total", "each"))
@@ -44,9 +46,9 @@ class Options:
         with faults.catching():
             assign(self, valuation_date=as_date("valuation_date", self.valuation_date))
         for option, known in (
-            ("columns", COLUMNS),
+            ("columns", (*COLUMNS, *self.tranches)),
             ("codes", ("age", "service", *SPELLINGS)),
-            ("multiply", (*AMOUNTS, "service")),
+            ("multiply", (*self.money, "service")),
         ):
             assign(self, **{option: _by_column(option, getattr(self, option), known, faults)})
         for name, heading in self.columns.items():
@@ -68,16 +70,36 @@ class Options:
         faults.check()
 
     @property
+    def money(self) -> tuple[str, ...]:
+        """The columns that hold amounts."""
+        return (*AMOUNTS, *self.tranches)
+
+    @property
     def has_salaries(self) -> bool:
         """Whether the salaries are in a table of their own."""
         return self.salaries is not None or self.salaries_sheet is not None
+
+
+def tranche_names(tranches: Collection[str]) -> tuple[str, ...]:
+    """Names that columns of tranches can have, in the order given."""
+    listed = isinstance(tranches, Collection) and not isinstance(tranches, str)
+    if not listed or not all(isinstance(name, str) and name.strip() for name in tranches):
+        raise InputError.at("tranches", "must be a list of names, none of them blank")
+    names, faults = tuple(map(str, tranches)), Faults()
+    for name in names:
+        if name in COLUMNS:
+            faults.add(f"tranches.{name}", "has the name of another column; rename it")
+        elif names.count(name) > 1:
+            faults.add(f"tranches.{name}", "is given twice")
+    faults.check()
+    return names
 
 
 def _by_column(option: str, given: object, known: Collection[str], faults: Faults) -> Any:
     if not isinstance(given, Mapping):
         faults.add(option, "must be a mapping whose keys are tp2's names of columns")
         return {}
-    named = {SYNONYMS.get(name, name): value for name, value in given.items()}
+    named = {n if n in known else SYNONYMS.get(n, n): value for n, value in given.items()}
     for name in named:
         if name not in known:
             faults.add(f"{option}.{name}", f"is not one of tp2's names here: {', '.join(known)}")

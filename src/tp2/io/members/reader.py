@@ -13,7 +13,7 @@ from tp2.errors import Faults, InputError
 from tp2.io.grid import Source, listed
 from tp2.io.grid.limits import FAULTS_SHOWN
 from tp2.io.members.cells import Mask
-from tp2.io.members.headings import AMOUNTS, OTHER_PERIOD, THOUSANDS, stated_basis
+from tp2.io.members.headings import OTHER_PERIOD, THOUSANDS, stated_basis
 from tp2.io.members.options import Options
 from tp2.io.members.sheets import Sheet, read_sheet
 from tp2.members import Members
@@ -24,6 +24,7 @@ def read_members(
     *,
     sheet: str | None = None,
     columns: Mapping[str, str] | None = None,
+    tranches: Collection[str] | None = None,
     amounts: str | None = None,
     valuation_date: datetime.date | str | None = None,
     sex: str | None = None,
@@ -46,6 +47,8 @@ def read_members(
         columns: The file's own heading for any of age, date_of_birth, sex, count,
             accrued_pension, accruing_pension, salary, service, status, retirement_age and
             group. Usual headings need no entry, and "" leaves a column out.
+        tranches: The names of the parts of each pension. Each is a column of amounts, headed by
+            its name or as `columns` says; "" there means that these members have none of it.
         amounts: Whether an amount beside a count is the row's "total" or "each" member's. It is
             needed unless the heading says: total or average, or tp2's own accrued_pension and
             accruing_pension, which are totals.
@@ -82,17 +85,17 @@ def sound_members(source: Source, faults: Faults, /, **given: Any) -> Members | 
         sheet = read_sheet(source, options, "count", faults)
         if options.has_salaries:
             sheet = _with_salaries(sheet, source, options, faults)
-        _require_amounts(sheet)
+        _require_amounts(sheet, options)
         sheet = _as_totals(sheet, options, faults)
         return _members(sheet, source, options)
     return None
 
 
-def _require_amounts(sheet: Sheet) -> None:
+def _require_amounts(sheet: Sheet, options: Options) -> None:
     if sheet.is_grid and "salary" not in sheet.columns:
         cause = "is a grid of age by service, read as counts; give salaries or salaries_sheet"
         raise InputError.at(sheet.origin.place, cause)
-    if not set(AMOUNTS) & set(sheet.columns):
+    if not set(options.money) & set(sheet.columns):
         unused = listed(sheet.origin.unused)
         raise InputError.at(
             sheet.origin.place,
@@ -114,7 +117,13 @@ def _blame(sheet: Sheet, bad: Mask, name: str, cause: str, faults: Faults) -> No
 
 def _with_salaries(counts: Sheet, source: Source, options: Options, faults: Faults) -> Sheet:
     """Look each cohort's salary up in a second table, by age, service and any other label."""
-    other = replace(options, sheet=options.salaries_sheet)
+    other = replace(
+        options,
+        sheet=options.salaries_sheet,
+        tranches=(),
+        columns={n: text for n, text in options.columns.items() if n not in options.tranches},
+        multiply={n: by for n, by in options.multiply.items() if n not in options.tranches},
+    )
     pay = read_sheet(
         source if options.salaries is None else options.salaries, other, "salary", faults
     )
@@ -156,8 +165,9 @@ def _as_totals(sheet: Sheet, options: Options, faults: Faults) -> Sheet:
     """Make every amount the yearly total of its row."""
     columns, origin = dict(sheet.columns), sheet.origin
     count, notes = columns.get("count"), list(origin.notes)
-    thousands = {name for name in AMOUNTS if THOUSANDS.search(origin.headings.get(name, ""))}
-    for name in (*AMOUNTS, "service"):
+    money = [name for name in options.money if name in columns]
+    thousands = {name for name in money if THOUSANDS.search(origin.headings[name])}
+    for name in (*options.money, "service"):
         place = f"{origin.place}, {origin.column(name)}"
         if name in options.multiply:
             if name not in columns:
@@ -165,12 +175,12 @@ def _as_totals(sheet: Sheet, options: Options, faults: Faults) -> Sheet:
             notes.append(f"Each {name} is multiplied by {options.multiply[name]:g}.")
         elif OTHER_PERIOD.search(origin.headings.get(name, "")):
             faults.add(place, f"seems not to be in years; give its factor in multiply.{name}")
-        elif name in thousands and set(AMOUNTS) & set(columns) - thousands - set(options.multiply):
+        elif name in thousands and set(money) - thousands - set(options.multiply):
             cause = "seems to be in thousands, and another amount does not; give its factor in "
             faults.add(place, f"{cause}multiply.{name}")
-    for name in [name for name in AMOUNTS if name in columns]:
+    for name in money:
         heading, place = origin.headings[name], f"{origin.place}, {origin.column(name)}"
-        stated = stated_basis(heading)
+        stated = stated_basis(heading, name if name in options.tranches else "")
         basis = options.amounts or stated
         if count is None:
             if stated == "each" and options.columns.get("count") != "":
@@ -230,4 +240,7 @@ def _members(sheet: Sheet, source: Source, options: Options) -> Members | None:
         "status": status,
         "group": options.group,
     }
-    return Members(**(defaults | values), source=origin.place, rows=rows, origins=[origin])
+    tranches = {name: values.pop(name, np.nan) for name in options.tranches}
+    return Members(
+        **(defaults | values), tranches=tranches, source=origin.place, rows=rows, origins=[origin]
+    )

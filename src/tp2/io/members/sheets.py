@@ -15,7 +15,7 @@ from tp2.io.columns import without_rows
 from tp2.io.grid import Grid, Source, key, listed, parse_number, read_grids, text_of
 from tp2.io.grid import Records as Table
 from tp2.io.members.cells import Converter, Mask, band_value, is_open_band
-from tp2.io.members.headings import AMOUNTS, SPELLINGS, column_named, match
+from tp2.io.members.headings import SPELLINGS, column_named, match
 from tp2.io.members.options import Options
 from tp2.io.totals import without_total
 from tp2.members.members import LARGEST, Origin
@@ -59,16 +59,16 @@ def read_sheet(source: Source, options: Options, grid_holds: str, faults: Faults
             or (grid_holds == "count" and name != "salary")
         }
         mapping["salary" if grid_holds == "count" else "count"] = ""
-    named = match(table.header, mapping, wrong, place)
+    named = match(table.header, mapping, options.tranches, wrong, place)
     corners = [i for i, text in enumerate(table.header) if _GRID_CORNER.fullmatch(key(text))]
     if corners and "age" not in named:
         named["age"] = corners[0]
     wrong.check()
     bands = []
-    if "age" in named and not {"service", "count", *AMOUNTS} & set(named):
+    if "age" in named and not {"service", "count", *options.money} & set(named):
         bands = [i for i in range(len(table.header)) if _is_service(table.header[i], options)]
     # Beside counts, the last row of amounts may hold their average.
-    summed = [named[n] for n in (["count"] if "count" in named else AMOUNTS) if n in named]
+    summed = [named[n] for n in (["count"] if "count" in named else options.money) if n in named]
     groups = [named["group"]] if "group" in named else []
     table, notes = without_total(table, (bands or summed) if grid_holds == "count" else [], groups)
     converter = Converter(len(table), options, faults)
@@ -105,7 +105,8 @@ def _find_table(source: Source, options: Options) -> Table:
 
 def _header_row(grid: Grid, options: Options) -> int | None:
     """The first row with the most known headings, among those with one of age or birth."""
-    mapped = {key(heading): name for name, heading in options.columns.items() if heading}
+    mapped = {key(name): name for name in options.tranches}
+    mapped |= {key(heading): name for name, heading in options.columns.items() if heading}
     best, most = None, 0
     for row in grid.top_rows():
         texts = [cell for cell in grid.row(row)[:1000] if isinstance(cell, str) and cell]

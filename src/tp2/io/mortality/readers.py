@@ -149,6 +149,37 @@ def read_chances(path: Source, **options: Any) -> MortalityTable:
         return read_mortality(path, **options)
 
 
+def read_rates(
+    path: Source,
+    *,
+    table: str | None = None,
+    sex: str | None = None,
+    year: int | None = None,
+    measure: str | None = None,
+    unit: str | None = None,
+    decimal: str | None = None,
+) -> MortalityTable:
+    """Rates by age that are taken just as they stand, such as those of retirement."""
+    faults = Faults()
+    check_unit(unit, faults)
+    if measure is not None:
+        faults.choice("measure", measure, ("q",))
+    faults.check()
+    found, place = find_series(path, table, decimal)
+    series = only(in_year(choose(found, table, sex_option(sex), place), year, place))
+    first_age, column = series.by_age()
+    if series.measure not in ("q", None, "unknown"):
+        cause = 'is not headed as a yearly rate; if it is one, head it "rate"'
+        raise InputError.at(column.grid.place(None, column.name), cause)
+    require_unit(column, unit or series.unit, series.titled_unit)
+    rates = as_decimals(column, settled("unit", unit, series.unit, place), (-np.inf, np.inf))
+    column.require(
+        (rates >= 0) & (rates <= 1),
+        'is not a yearly rate from 0 to 1; write 5% as 0.05, or set unit to "percent"',
+    )
+    return MortalityTable(first_age, rates, _name(series, place, series.year))
+
+
 def read_improvement(
     path: Source,
     *,
