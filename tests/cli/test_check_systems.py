@@ -24,6 +24,57 @@ def test_check_shows_what_was_understood_of_each_system():
     assert (alm["years"], alm["paths"]) == (7, 50)
 
 
+ALM_KEYS = (
+    "assets years solvency liabilities_are_valued interest_on_cash_and_loans members_die "
+    "new_benefits expenses_a_year paths seed economy"
+)
+FUNDING_KEYS = "assets interest inflation entrants deficit_or_surplus vesting entry_age years"
+SOCIAL_KEYS = (
+    "members entrants_a_year retirement_age indexation invalid_pension spouse_pension assets "
+    "mortality real_interest real_earnings_growth volatility_of_interest growth_of_entrants "
+    "volatility_of_entrants variance_of_awards steps_a_year years chance_of_failure paths seed"
+)
+
+
+@pytest.mark.parametrize(
+    ("example", "section", "settings", "keys"),
+    [
+        ("funding", "assets", ["assets.value=1"], "assets mix short_sales equity_ceiling"),
+        (
+            "funding",
+            "funding",
+            ["funding.withdrawal_multiples=[2, 1.5]"],
+            f"{FUNDING_KEYS} withdrawal_multiples",
+        ),
+        ("social", "social", [], f"{SOCIAL_KEYS} pension_for_a_year_of_service"),
+        (
+            "social",
+            "social",
+            [
+                "social.accrual_rate=",
+                "social.pension_formula={service = [0, 40], fraction = [0, 0.5]}",
+                "social.members.sex=female",
+                "social.entrants.sex=female",
+                "social.retirement_ages.female=66",
+                "social.entrant_index=[1, 1.1]",
+                "mortality.trend=-0.01",
+                "mortality.table_year=2000",
+            ],
+            f"{SOCIAL_KEYS} pension retirement_age_female years_of_given_entrants "
+            "years_of_improving_mortality",
+        ),
+        (
+            "alm",
+            "alm",
+            ["alm.expense_share=0.01", "alm.contributions=[1, 1]"],
+            f"{ALM_KEYS} expense_loading contributions_in_all",
+        ),
+    ],
+)
+def test_the_released_json_keys_are_kept(example, section, settings, keys):
+    assert set(keys.split()) <= set(run("check", DATA / example, *settings)[section])
+
+
 def test_check_warns_when_sections_disagree_about_the_assets():
     warnings = run("check", DATA / "funding", "assets.value=250000")["warnings"]
     assert "The fund's assets differ: 250,000 in [assets], 300,000 in [funding]." in warnings

@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 from tests.report.samples import document_saying, full_document
+from tp2.alm import Estimate
 from tp2.report import (
     Caution,
     Document,
@@ -112,3 +113,10 @@ def test_text_and_json_need_no_heavy_library():
         "assert not {'pandas', 'matplotlib', 'jinja2', 'xlsxwriter'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", code], check=True)
+
+
+def test_an_estimate_is_shown_as_a_column_with_its_errors_is():
+    estimates = Table({"Year": [1, 2], "Fund": [Estimate(1520.4, 1.2), None]})
+    apart = {"Year": [1, 2], "Fund": [1520.4, None], "Error": [1.2, None]}
+    assert estimates.cells == Table(apart, errors={"Fund": "Error"}).cells
+    assert str(Fact("Fund", Estimate(1520.4, 1.2), ",.1f").cell) == "1,520.4 ± 1.2"

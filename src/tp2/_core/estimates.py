@@ -9,7 +9,19 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tp2._frozen import Floats
+from tp2._frozen import ByValue, Floats, assign, frozen_floats
+
+
+def standard_errors(outcomes: Floats) -> Floats:
+    """The error of the mean of independent outcomes, over the first axis; NaN if there is one."""
+    if len(outcomes) < 2:
+        return np.full(outcomes.shape[1:], np.nan)
+    return np.asarray(outcomes.std(axis=0, ddof=1) / math.sqrt(len(outcomes)))
+
+
+def standard_error(outcomes: Floats) -> float | None:
+    """The same for one figure; None if there is one outcome."""
+    return float(standard_errors(outcomes)) if len(outcomes) > 1 else None
 
 
 @dataclass(frozen=True)
@@ -22,8 +34,8 @@ class Estimate:
     @classmethod
     def mean_of(cls, outcomes: ArrayLike) -> Estimate:
         """The mean of two or more independent outcomes."""
-        values = np.asarray(outcomes, dtype=np.float64)
-        return cls(float(values.mean()), float(values.std(ddof=1)) / math.sqrt(values.size))
+        values = np.asarray(outcomes, dtype=np.float64).ravel()
+        return cls(float(values.mean()), float(standard_errors(values)))
 
     @classmethod
     def quantile_of(cls, outcomes: ArrayLike, level: float) -> Estimate:
@@ -39,6 +51,28 @@ class Estimate:
 
     def __str__(self) -> str:
         return format(self)
+
+
+@dataclass(frozen=True, eq=False)
+class Estimates(ByValue):
+    """A row of `Estimate`s, held as two arrays."""
+
+    values: Floats
+    standard_errors: Floats
+
+    def __post_init__(self) -> None:
+        for name in ("values", "standard_errors"):
+            assign(self, **{name: frozen_floats(name, getattr(self, name))})
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def __getitem__(self, index: int) -> Estimate:
+        return Estimate(float(self.values[index]), float(self.standard_errors[index]))
+
+    def columns(self, name: str) -> dict[str, Floats]:
+        """The values and their errors, under the names that they have in a frame."""
+        return {name: self.values, f"{name}_error": self.standard_errors}
 
 
 class Places:

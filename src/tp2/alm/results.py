@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from tp2._core.estimates import Estimate, rank_of
-from tp2._frozen import ByValue, Floats, assign, frozen_floats
+from tp2._core.estimates import Estimate, Estimates, rank_of
+from tp2._frozen import ByValue, Floats
 from tp2.alm.liabilities import Liabilities
 from tp2.alm.strategy import Strategy
 from tp2.alm.study import Study
@@ -20,22 +20,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-@dataclass(frozen=True, eq=False)
-class Yearly(ByValue):
+class Yearly(Estimates):
     """A simulated figure in each year from 0. `yearly[10]` is the `Estimate` for year 10."""
-
-    values: Floats
-    standard_errors: Floats
-
-    def __post_init__(self) -> None:
-        for name in ("values", "standard_errors"):
-            assign(self, **{name: frozen_floats(name, getattr(self, name))})
-
-    def __len__(self) -> int:
-        return len(self.values)
-
-    def __getitem__(self, year: int) -> Estimate:
-        return Estimate(float(self.values[year]), float(self.standard_errors[year]))
 
 
 @dataclass(frozen=True)
@@ -147,7 +133,7 @@ class StrategyResult:
                 figures[name] = value
         columns: dict[str, Floats] = {}
         for name, yearly in figures.items():
-            columns |= {name: yearly.values, f"{name}_error": yearly.standard_errors}
+            columns |= yearly.columns(name)
         return pd.DataFrame(columns).rename_axis("year")
 
     def __repr__(self) -> str:

@@ -11,13 +11,14 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from tp2._core.estimates import standard_errors
 from tp2._frozen import Floats
 from tp2.errors import InputError, ResultWarning
 from tp2.members import CashFlowFund, Fund
 from tp2.pricing import Pricer
 from tp2.pricing.backward import Progress, Solution, part_of
 from tp2.pricing.controls import Controls
-from tp2.pricing.convergence import converge, doubts, standard_errors
+from tp2.pricing.convergence import converge, doubts
 from tp2.pricing.estimators import Fit
 from tp2.pricing.fund_arrays import salary_doubts
 from tp2.pricing.pricer import _doubts_about_size

@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from tp2._core.estimates import standard_error
 from tp2.analyses._runs import Runs, frame, fund_of_members
 from tp2.analyses.points import adjustment
 from tp2.errors import InputError
 from tp2.members import Fund
 from tp2.pricing import Pricer
 from tp2.pricing.backward import Progress
-from tp2.pricing.convergence import standard_error
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from tp2._core.estimates import standard_error, standard_errors
 from tp2._core.machine import require_memory
 from tp2._core.pricing import hedge
 from tp2._frozen import Floats
@@ -16,7 +17,6 @@ from tp2.economy.equilibrium import Returns
 from tp2.errors import Faults
 from tp2.pricing._columns import Columns as Table
 from tp2.pricing.backward import Backward, Batch, Progress, part_of
-from tp2.pricing.convergence import standard_error, standard_errors
 from tp2.pricing.fund_arrays import bond_of
 from tp2.pricing.fund_problem import FundProblem, FundTree
 from tp2.pricing.pricer import Pricer

@@ -1,4 +1,4 @@
-"""Errors from independent scrambles, running to a tolerance, and doubts about a run."""
+"""Running to a tolerance, and doubts about a run."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from tp2._frozen import Floats
+from tp2._core.estimates import standard_error
 from tp2.errors import InputError
 from tp2.pricing.backward import Backward, Progress, Solution
 from tp2.pricing.controls import MOST_POINTS, MOST_SCRAMBLES, Controls
@@ -18,18 +18,6 @@ _MOST_WORK = 256
 _NOISY = 1e-3
 _POOR_FIT = 0.01
 _FEW_SCRAMBLES = 8
-
-
-def standard_errors(by_scramble: Floats) -> Floats:
-    """The standard error of the mean over the first axis; NaN if there is one scramble."""
-    if len(by_scramble) < 2:
-        return np.full(by_scramble.shape[1:], np.nan)
-    return np.asarray(by_scramble.std(axis=0, ddof=1) / math.sqrt(len(by_scramble)))
-
-
-def standard_error(by_scramble: Floats) -> float | None:
-    """The standard error of the mean of one figure; None if there is one scramble."""
-    return float(standard_errors(by_scramble)) if len(by_scramble) > 1 else None
 
 
 def _relative_error(solution: Solution) -> float:

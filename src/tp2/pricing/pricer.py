@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from tp2._core.estimates import standard_error
 from tp2._core.fund_model import FEATURE_COUNT
 from tp2._core.machine import thread_count
 from tp2.economy.equilibrium import Economy
@@ -18,7 +19,7 @@ from tp2.members.fund import Fund
 from tp2.pricing._encoding import fingerprint
 from tp2.pricing.backward import Backward, Progress, part_of
 from tp2.pricing.controls import Controls
-from tp2.pricing.convergence import converge, standard_error
+from tp2.pricing.convergence import converge
 from tp2.pricing.estimators import Averaging, Estimator, Regression
 from tp2.pricing.fund_arrays import FundArrays, salary_doubts
 from tp2.pricing.fund_problem import FundProblem

@@ -9,13 +9,14 @@ from typing import Any
 import numpy as np
 
 from tp2 import __version__
+from tp2._core.estimates import standard_error, standard_errors
 from tp2._core.pricing import hedge
 from tp2._frozen import Floats
 from tp2.errors import ResultWarning
 from tp2.pricing._columns import Columns as Table
 from tp2.pricing.backward import Solution
 from tp2.pricing.controls import Controls
-from tp2.pricing.convergence import doubts, fit_error, standard_error, standard_errors
+from tp2.pricing.convergence import doubts, fit_error
 from tp2.pricing.result import Result
 
 _RANGE = {"low": 0.05, "high": 0.95}

@@ -13,6 +13,7 @@ from dataclasses import KW_ONLY, dataclass, field
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, TypeAlias
 
+from tp2._core.estimates import Estimate
 from tp2._frozen import assign
 from tp2.report._formats import checked_format, error_format, format_for, number_text
 from tp2.report.charts import Chart
@@ -60,6 +61,8 @@ Cell: TypeAlias = Number | str
 def _cell(value: Any, spec: str | None, error: float | None = None) -> Cell:
     if isinstance(value, Number):
         return Number(value.value, value.format or spec, value.error if error is None else error)
+    if isinstance(value, Estimate):
+        return Number(value.value, spec, value.standard_error if error is None else error)
     if isinstance(value, bool) or getattr(value, "dtype", None) == "bool":
         return "yes" if value else "no"
     if value is None or type(value).__name__ in ("NAType", "NaTType"):
@@ -96,13 +99,20 @@ class Code:
 
 @dataclass(frozen=True)
 class Fact:
-    """A labelled number or text. `error` is a standard error; `note` a unit or a few words."""
+    """A labelled number or text.
+
+    Attributes:
+        error: A standard error.
+        note: A unit, or a few words.
+        key: Its name in a command's JSON, which stays when the label is reworded.
+    """
 
     label: str
     value: Any
     format: str | None = None
     error: float | None = None
     note: str = ""
+    key: str = field(default="", kw_only=True)
 
     @property
     def cell(self) -> Cell:
@@ -128,6 +138,7 @@ class Table:
     Attributes:
         columns: A mapping from heading to values, or a frame. A frame's index is shown if it has
             a name or is not whole numbers. None and NaN are shown as "n/a", and "" as a blank.
+            An `Estimate` is shown with its error.
         formats: The number format of each column, by heading; or one format for all but the first.
         errors: For a column, the heading of the column that holds its standard errors. The two
             are shown as one, with "±".
@@ -158,7 +169,11 @@ class Table:
         for heading, values in columns.items():
             if heading not in self.errors.values():
                 given = formats.get(heading)
-                spec = checked_format(given) if given else format_for(values)
+                spec = (
+                    checked_format(given)
+                    if given
+                    else format_for([v.value if isinstance(v, Estimate) else v for v in values])
+                )
                 errors = columns[self.errors[heading]] if heading in self.errors else None
                 cells[heading] = tuple(
                     _cell(value, given if isinstance(value, Number) else spec, error)

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from tp2._core.estimates import standard_error
 from tp2._core.pricing import hedge
 from tp2.pricing.backward import Solution
 from tp2.pricing.controls import Controls
-from tp2.pricing.convergence import standard_error
 from tp2.pricing.general.checking import CheckedModel
 from tp2.pricing.general.local import Local
 

@@ -97,22 +97,25 @@ def assumptions(study: Study, money: str) -> list[Block]:
     }[study.valuation]
     cash = {"known": "the one-year yield", "drawn": "the short rate at the year's end"}
     extras = {
-        "Expenses a year": owed.expenses,
-        "Contributions in all": float(np.sum(owed.contributions)),
+        ("expenses_a_year", "Expenses a year"): owed.expenses,
+        ("contributions_in_all", "Contributions in all"): float(np.sum(owed.contributions)),
     }
     facts = [
-        Fact("Liabilities are valued", valuation),
-        Fact("Interest on cash and loans", cash[study.cash_rate]),
-        Fact("Members die", owed._deaths),
-        Fact("New benefits", "are earned each year" if owed.entrants else "none"),
+        Fact("Liabilities are valued", valuation, key="liabilities_are_valued"),
+        Fact("Interest on cash and loans", cash[study.cash_rate], key="interest_on_cash_and_loans"),
+        Fact("Members die", owed._deaths, key="members_die"),
+        Fact(
+            "New benefits", "are earned each year" if owed.entrants else "none", key="new_benefits"
+        ),
         *(
-            Fact(label, sum_, money, note="today's prices")
-            for label, sum_ in extras.items()
+            Fact(label, sum_, money, note="today's prices", key=key)
+            for (key, label), sum_ in extras.items()
             if sum_
         ),
-        *[Fact("Expense loading", owed.expense_share, ".2%")] * bool(owed.expense_share),
-        Fact("Paths", study._paths, ",d"),
-        Fact("Seed", study.seed, "d"),
+        *[Fact("Expense loading", owed.expense_share, ".2%", key="expense_loading")]
+        * bool(owed.expense_share),
+        Fact("Paths", study._paths, ",d", key="paths"),
+        Fact("Seed", study.seed, "d", key="seed"),
     ]
     model = model_data(study)
     parameters = {
@@ -121,7 +124,7 @@ def assumptions(study: Study, money: str) -> list[Block]:
     }
     return [
         *(Paragraph(f"{each.name}: {in_words(each)}") for each in study._strategies),
-        Facts([*facts, Fact("Economy", model["model"])]),
+        Facts([*facts, Fact("Economy", model["model"], key="economy")]),
         *map(Paragraph, study._model.notes),
         Table(parameters, title="The economy", detail=True),
     ]

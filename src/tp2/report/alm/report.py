@@ -65,8 +65,6 @@ def _data(simulation: Simulation) -> dict[str, Any]:
         if isinstance(value, Distribution):
             levels = {f"{level:g}": plain(yearly) for level, yearly in value.quantiles.items()}
             return {"mean": plain(value.mean), "quantiles": levels}
-        if isinstance(value, Yearly):
-            return {"values": value.values, "standard_errors": value.standard_errors}
         return _number(value) if isinstance(value, Estimate) else value
 
     def figures(result: object, *left_out: str) -> dict[str, Any]:

@@ -256,14 +256,14 @@ class _Report:
 def basis_facts(basis: Basis) -> list[Fact]:
     """What a basis assumes, beside the fund's own rules."""
     words = {
-        "Interest": _rate(basis.interest),
-        "Inflation": _rate(basis.inflation),
-        "Entrants": _entrants(basis),
-        "Deficit or surplus": f"settled {_amortization(basis)}",
-        "Withdrawal multiples": _multiples(basis.withdrawal_multiples),
-        "Vesting": f"after {basis.vesting_years} years" if basis.vesting_years else "",
+        ("interest", "Interest"): _rate(basis.interest),
+        ("inflation", "Inflation"): _rate(basis.inflation),
+        ("entrants", "Entrants"): _entrants(basis),
+        ("deficit_or_surplus", "Deficit or surplus"): f"settled {_amortization(basis)}",
+        ("withdrawal_multiples", "Withdrawal multiples"): _multiples(basis.withdrawal_multiples),
+        ("vesting", "Vesting"): f"after {basis.vesting_years} years" if basis.vesting_years else "",
     }
-    return [Fact(label, text) for label, text in words.items() if text]
+    return [Fact(label, text, key=key) for (key, label), text in words.items() if text]
 
 
 def _amortization(basis: Basis) -> str:

@@ -21,7 +21,7 @@ _MONEY = ",.10g"
 
 
 def system_sections(parts: Mapping[str, Any], data: dict[str, Any]) -> Iterator[Section]:
-    """A section for each that the case has. Its facts go into `data` under the same name."""
+    """A section for each that the case has. Its facts go into `data[name]`, by their keys."""
     for name, title, describe in (
         ("assets", "Assets", _assets),
         ("funding", "Funding", _funding),
@@ -31,7 +31,7 @@ def system_sections(parts: Mapping[str, Any], data: dict[str, Any]) -> Iterator[
         if name in parts:
             blocks = describe(parts[name])
             facts = (fact for block in blocks if isinstance(block, Facts) for fact in block.facts)
-            data[name] = {_key(fact.label): fact.value for fact in facts}
+            data[name] = {fact.key: fact.value for fact in facts if fact.key}
             yield Section(title, blocks)
 
 
@@ -54,21 +54,17 @@ def system_doubts(parts: Mapping[str, Any]) -> Iterator[str]:
         yield f"The fund's assets differ: {each}."
 
 
-def _key(label: str) -> str:
-    return "_".join(label.lower().replace("'s", "").replace(",", "").split())
-
-
 def _amount(value: float | None, otherwise: str) -> Fact:
-    return Fact("Assets", otherwise) if value is None else Fact("Assets", value, _MONEY)
+    return Fact("Assets", otherwise if value is None else value, _MONEY, key="assets")
 
 
 def _assets(assets: Assets) -> list[Block]:
     mix = ", ".join(f"{percent(share)} {name}" for name, share in (assets.mix or {}).items())
     facts = [
         _amount(assets.value, "equal to the price"),
-        Fact("Mix", mix or "not given"),
-        Fact("Short sales", "allowed" if assets.short_sales else "not allowed"),
-        Fact("Equity ceiling", assets.equity_ceiling, ".0%"),
+        Fact("Mix", mix or "not given", key="mix"),
+        Fact("Short sales", "allowed" if assets.short_sales else "not allowed", key="short_sales"),
+        Fact("Equity ceiling", assets.equity_ceiling, ".0%", key="equity_ceiling"),
     ]
     return [Facts(facts)]
 
@@ -80,8 +76,8 @@ def _funding(basis: Basis) -> list[Block]:
     facts = [
         _amount(basis.assets, "equal to the accrued liability"),
         *basis_facts(basis),
-        Fact("Entry age", entry_age),
-        Fact("Years", basis.years),
+        Fact("Entry age", entry_age, key="entry_age"),
+        Fact("Years", basis.years, key="years"),
     ]
     return [Facts(facts)]
 
@@ -91,10 +87,10 @@ def _social(valuation: Valuation) -> list[Block]:
 
     facts = [
         *scheme_facts(valuation),
-        Fact("Years", valuation.years),
-        Fact("Chance of failure", valuation.failure, ".1%"),
-        Fact("Paths", valuation.paths, ",d"),
-        Fact("Seed", valuation.seed, "d"),
+        Fact("Years", valuation.years, key="years"),
+        Fact("Chance of failure", valuation.failure, ".1%", key="chance_of_failure"),
+        Fact("Paths", valuation.paths, ",d", key="paths"),
+        Fact("Seed", valuation.seed, "d", key="seed"),
     ]
     return [Facts(facts)]
 
@@ -104,7 +100,7 @@ def _alm(study: Study) -> list[Block]:
 
     facts = [
         _amount(study.assets, f"{percent(study.funding_level or 0)} of the liability"),
-        Fact("Years", study._years),
-        Fact("Solvency", study.solvency, ".1%"),
+        Fact("Years", study._years, key="years"),
+        Fact("Solvency", study.solvency, ".1%", key="solvency"),
     ]
     return [Facts(facts), *assumptions(study, _MONEY)]

@@ -165,12 +165,7 @@ def _simulation(valuation: Valuation, data: dict[str, Any]) -> Iterator[Block]:
     years = valuation.reported_years
 
     def estimates(title: str, note: str, spec: str, found: dict[str, list[Any]]) -> Table:
-        columns: dict[str, Any] = {"Year": years}
-        for name, cells in found.items():
-            columns[name] = [cell and cell.value for cell in cells]
-            columns[f"{name}, error"] = [cell and cell.standard_error for cell in cells]
-        errors = {name: f"{name}, error" for name in found}
-        return Table(columns, dict.fromkeys(found, spec), title=title, note=note, errors=errors)
+        return Table({"Year": years, **found}, spec, title=title, note=note)
 
     dry = {f"At {row['rate']:.2%} ({row['label']})": row["by_year"] for row in data["running_dry"]}
     if dry:
@@ -205,15 +200,13 @@ def _simulation(valuation: Valuation, data: dict[str, Any]) -> Iterator[Block]:
     }
     for key, name in (("mean", "mean"), ("sd", "deviation")):
         columns[f"Formula's {name}"] = _column(checks, key)
-        columns[f"Simulated {name}"] = [row[f"simulated_{key}"].value for row in checks]
-        columns[key] = [row[f"simulated_{key}"].standard_error for row in checks]
+        columns[f"Simulated {name}"] = [row[f"simulated_{key}"] for row in checks]
     largest = max(_column(checks, "mean"))
     spec = ",.0f" if 1e3 <= largest < 1e10 else ".4g"
     yield Table(
         columns,
         spec,
         title=f"Formulas against simulation, year {years[-1]}",
-        errors={"Simulated mean": "mean", "Simulated deviation": "sd"},
         detail=True,
     )
 
@@ -221,38 +214,72 @@ def _simulation(valuation: Valuation, data: dict[str, Any]) -> Iterator[Block]:
 def scheme_facts(valuation: Valuation) -> Iterator[Fact]:
     """The scheme, and what is assumed of its future."""
     scheme, assumed, yearly = valuation.scheme, valuation.assumptions, "continuously compounded"
-    for label, people in (("Members", scheme.members), ("Entrants a year", scheme.entrants)):
-        yield Fact(label, 0.0 if people is None else math.fsum(people.count), ",.0f")
-    yield Fact("Retirement age", scheme.retirement_age)
+    for key, label, people in (
+        ("members", "Members", scheme.members),
+        ("entrants_a_year", "Entrants a year", scheme.entrants),
+    ):
+        yield Fact(label, 0.0 if people is None else math.fsum(people.count), ",.0f", key=key)
+    yield Fact("Retirement age", scheme.retirement_age, key="retirement_age")
     for label, age in scheme.retirement_ages.items():
-        yield Fact(f"Retirement age, {label}", age)
+        words = label.lower().replace("'s", "").replace(",", "").split()
+        yield Fact(f"Retirement age, {label}", age, key="_".join(["retirement_age", *words]))
     if (formula := scheme.pension_formula) is None:
         yield Fact(
-            "Pension for a year of service", scheme.accrual_rate, _RATE, note="of final salary"
+            "Pension for a year of service",
+            scheme.accrual_rate,
+            _RATE,
+            note="of final salary",
+            key="pension_for_a_year_of_service",
         )
     else:
         points = zip(formula.fraction, formula.service, strict=True)
-        yield Fact("Pension", ", ".join(f"{percent(f)} at {s:g} years" for f, s in points))
-    yield Fact("Indexation", scheme.indexation, ".0%", note="of real earnings growth")
-    for label, rule in (
-        ("Invalid's pension", scheme.invalidity),
-        ("Spouse's pension", scheme.spouse),
+        yield Fact(
+            "Pension", ", ".join(f"{percent(f)} at {s:g} years" for f, s in points), key="pension"
+        )
+    yield Fact(
+        "Indexation", scheme.indexation, ".0%", note="of real earnings growth", key="indexation"
+    )
+    for key, label, rule in (
+        ("invalid_pension", "Invalid's pension", scheme.invalidity),
+        ("spouse_pension", "Spouse's pension", scheme.spouse),
     ):
-        yield Fact(label, "none" if rule is None else rule.fraction, ".0%")
-    yield Fact("Assets", scheme.assets, ",.0f", note=scheme.unit)
+        yield Fact(label, "none" if rule is None else rule.fraction, ".0%", key=key)
+    yield Fact("Assets", scheme.assets, ",.0f", note=scheme.unit, key="assets")
     tables = dict.fromkeys(scheme.mortality.table_for(sex).name for sex in ("female", "male"))
-    yield Fact("Mortality", "; ".join(filter(None, tables)) or "as given")
+    yield Fact("Mortality", "; ".join(filter(None, tables)) or "as given", key="mortality")
     if scheme.mortality.trend or scheme.mortality.improvement is not None:
-        yield Fact("Years of improving mortality", assumed.improvement_years)
+        yield Fact(
+            "Years of improving mortality",
+            assumed.improvement_years,
+            key="years_of_improving_mortality",
+        )
     if isinstance(assumed.interest, Curve):
-        yield Fact("Real interest", assumed.interest.name or "a curve")
+        yield Fact("Real interest", assumed.interest.name or "a curve", key="real_interest")
     else:
-        yield Fact("Real interest", assumed.interest, _RATE, note=yearly)
-    yield Fact("Real earnings growth", assumed.earnings_growth, _RATE, note=yearly)
-    yield Fact("Volatility of interest", assumed.interest_volatility, _RATE)
+        yield Fact("Real interest", assumed.interest, _RATE, note=yearly, key="real_interest")
+    yield Fact(
+        "Real earnings growth",
+        assumed.earnings_growth,
+        _RATE,
+        note=yearly,
+        key="real_earnings_growth",
+    )
+    yield Fact(
+        "Volatility of interest", assumed.interest_volatility, _RATE, key="volatility_of_interest"
+    )
     if assumed.entrant_index is not None:
-        yield Fact("Years of given entrants", len(assumed.entrant_index))
-    yield Fact("Growth of entrants", assumed.entrant_growth, _RATE, note=yearly)
-    yield Fact("Volatility of entrants", assumed.entrant_volatility, _RATE, note=assumed.intake)
-    yield Fact("Variance of awards", valuation.award_variance)
-    yield Fact("Steps a year", valuation.steps_per_year)
+        yield Fact(
+            "Years of given entrants", len(assumed.entrant_index), key="years_of_given_entrants"
+        )
+    yield Fact(
+        "Growth of entrants", assumed.entrant_growth, _RATE, note=yearly, key="growth_of_entrants"
+    )
+    yield Fact(
+        "Volatility of entrants",
+        assumed.entrant_volatility,
+        _RATE,
+        note=assumed.intake,
+        key="volatility_of_entrants",
+    )
+    yield Fact("Variance of awards", valuation.award_variance, key="variance_of_awards")
+    yield Fact("Steps a year", valuation.steps_per_year, key="steps_a_year")
