@@ -13,43 +13,7 @@
 Importing this package loads neither pandas nor matplotlib.
 """
 
-from tp2.report._writers.json import to_json
-from tp2.report._writers.text import to_text
-from tp2.report._writers.write import check_output, write_report
-from tp2.report.charts import Band, Bars, Fan, Lines, Series, Step, Waterfall
-from tp2.report.document import (
-    Block,
-    Caution,
-    Code,
-    Document,
-    Fact,
-    Facts,
-    Number,
-    Paragraph,
-    Section,
-    Table,
-)
+import lazy_loader
 
-__all__ = [
-    "Band",
-    "Bars",
-    "Block",
-    "Caution",
-    "Code",
-    "Document",
-    "Fact",
-    "Facts",
-    "Fan",
-    "Lines",
-    "Number",
-    "Paragraph",
-    "Section",
-    "Series",
-    "Step",
-    "Table",
-    "Waterfall",
-    "check_output",
-    "to_json",
-    "to_text",
-    "write_report",
-]
+# __init__.pyi lists the names. Each loads on first use.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

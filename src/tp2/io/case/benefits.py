@@ -4,11 +4,9 @@ from __future__ import annotations
 
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator
-
 from tp2.io.case.files import TableFile, table
 from tp2.io.case.reading import Reading
-from tp2.io.case.schema import Section
+from tp2.io.case.schema import BeforeValidator, Section
 from tp2.members import Benefits, Increases, SpousePension
 
 

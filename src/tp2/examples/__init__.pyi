@@ -1,0 +1,11 @@
+from ._alm import alm_case as alm_case
+from ._alm import bolviken_fund as bolviken_fund
+from ._bond_liability import bond_liability as bond_liability
+from ._cases import south_africa as south_africa
+from ._european_put import european_put as european_put
+from ._funding import funding_case as funding_case
+from ._funding import khorasanee_plan as khorasanee_plan
+from ._small_fund import small_fund as small_fund
+from ._social import social_case as social_case
+from ._sponsor_default import sponsor_default as sponsor_default
+from ._untraded_put import untraded_put as untraded_put

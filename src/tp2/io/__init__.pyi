@@ -1,0 +1,11 @@
+from .case import Case as Case
+from .case import load_case as load_case
+from .cash_flows import read_cash_flows as read_cash_flows
+from .curves import read_curve as read_curve
+from .economy import write_economy as write_economy
+from .history import read_history as read_history
+from .members import read_members as read_members
+from .mortality import read_deaths_and_exposures as read_deaths_and_exposures
+from .mortality import read_improvement as read_improvement
+from .mortality import read_mortality as read_mortality
+from .scenarios import read_scenarios as read_scenarios
