@@ -2,24 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
-from tp2._frozen import Floats, Integers, assign
+from tp2._frozen import Floats, assign
 from tp2.benefits import Benefits
 from tp2.benefits.retirement import retirement_span
 from tp2.errors import Faults, InputError
 from tp2.members.grouping import group_members
-from tp2.members.members import Members
+from tp2.members.members import SEXES, STATUSES, Codes, Members
 from tp2.members.salaries import Salaries
+from tp2.members.tranches import sum_of_tranches
 from tp2.mortality.basis import Mortality
 from tp2.mortality.table import OLDEST_AGE
 
-# Tranches may miss their stated total by this share of it, as rounded figures do.
-_ROUNDING = 0.005
+Mask = NDArray[np.bool_]
+_ACTIVE, _PENSIONER = STATUSES.index("active"), STATUSES.index("pensioner")
 
 
 @dataclass(frozen=True)
@@ -82,22 +84,25 @@ class Fund:
         """The members as they are valued: a row for each age, sex, status and retirement age.
 
         Ages are whole: somebody aged 64.75 is a quarter aged 64 and three quarters aged 65.
+        They have the tranches that the benefits name, in that order.
         """
         members, faults = self.members, Faults()
         retirement_age = self._retirement_ages(faults)
-        retired = (
-            members.age >= retirement_age
-            if members.status is None
-            else (members.status == "pensioner") | (members.status == "dependant")
-        )
-        status = (
-            np.where(retired, "pensioner", "active") if members.status is None else members.status
-        )
-        accrued, accruing = self._pensions(status == "active", faults)
-        first, last = retirement_span(self.benefits.retirement, retirement_age.astype(np.int64))
-        self._check_ages(first * ~retired, last * ~retired, status == "active", faults)
+        if (status := members._codes.get("status")) is None:
+            status = (members.age >= retirement_age) * np.int8(_PENSIONER)
+        accrued, accruing = self._pensions(status == _ACTIVE, faults)
+        if not faults and members.count.any():
+            pensions = accrued, accruing, self.benefits.tranches
+            cohorts = group_members(members, status, retirement_age, *pensions, self.female_share)
+            assert cohorts.retirement_age is not None
+            trial = Faults()
+            self._check_ages(cohorts, cohorts._codes["status"], cohorts.retirement_age, trial)
+            if not trial:
+                return cohorts
+        # There are few cohorts and many rows, so the rows are looked at only to name a fault.
+        self._check_ages(members, status, retirement_age, faults)
         faults.check()
-        return group_members(members, status, retirement_age, accrued, accruing, self.female_share)
+        raise InputError.at(members.source, "has no members")
 
     def grouped(self) -> Fund:
         """The same fund, with its members replaced by `cohorts`."""
@@ -120,42 +125,48 @@ class Fund:
         return replace(self, members=earning, retirement_ages={})
 
     def _retirement_ages(self, faults: Faults) -> Floats:
-        members = self.members
-        ages = np.full(len(members), float(self.retirement_age))
+        members, sex = self.members, self.members._codes["sex"]
+        ages = np.broadcast_to(np.float64(self.retirement_age), len(members))
         by_sex_first = sorted(self.retirement_ages, key=lambda key: key not in ("female", "male"))
         for label in by_sex_first:
-            column = members.sex if label in ("female", "male") else members.group
-            if column is not members.sex and (column is None or label not in column):
+            if label in ("female", "male"):
+                chosen = sex == SEXES.index(label)
+            elif members.group is None or not (chosen := members.group == label).any():
                 faults.add(f"retirement_ages.{label}", f"{members.source} has no such group")
-            else:
-                ages[column == label] = self.retirement_ages[label]
+                continue
+            ages = np.where(chosen, float(self.retirement_ages[label]), ages)
         if {"female", "male"} & set(self.retirement_ages):
             cause = "is needed, because the retirement age differs by sex"
-            members.blame(faults, members.sex == "unknown", "sex", cause)
-        own = members.retirement_age
-        return ages if own is None else np.where(np.isnan(own), ages, own)
+            members.blame(faults, sex == SEXES.index("unknown"), "sex", cause)
+        return _filled(members.retirement_age, lambda: ages)
 
-    def _pensions(
-        self, active: np.typing.NDArray[np.bool_], faults: Faults
-    ) -> tuple[Floats, Floats | None]:
-        members, missing = self.members, np.full(len(self.members), np.nan)
-        a_year = missing
-        if members.salary is not None and self.accrual_rate is not None:
-            a_year = self.accrual_rate * members.salary
-        earned = missing if members.service is None else a_year * members.service
+    def _pensions(self, active: Mask, faults: Faults) -> tuple[Floats, Floats | None]:
+        members, rate = self.members, self.accrual_rate
+        missing = np.broadcast_to(np.nan, len(members))
+        a_year = None if members.salary is None or rate is None else rate * members.salary
+
+        def earned() -> Floats:
+            if a_year is None or members.service is None:
+                return missing
+            return a_year * members.service
+
         accrued = _filled(self._stated_pensions(faults), earned)
-        if np.isnan(accrued).all() and members.salary is not None and self.accrual_rate is None:
+        if (lacking := np.isnan(accrued)).all() and members.salary is not None and rate is None:
             raise InputError.at(
                 "accrual_rate", "is needed to find pensions from salary and service"
             )
         cause = "needs a pension, or a salary and service and the fund's accrual_rate"
-        members.blame(faults, np.isnan(accrued), "accrued_pension", cause)
-        accruing = np.where(active, _filled(members.accruing_pension, a_year), 0.0)
-        if np.isnan(accruing[active]).all():
+        members.blame(faults, lacking, "accrued_pension", cause)
+        if a_year is None and members.accruing_pension is None:
+            return accrued, None
+        accruing = _filled(members.accruing_pension, lambda: missing if a_year is None else a_year)
+        lacking = np.isnan(accruing) & active
+        if np.count_nonzero(lacking) == np.count_nonzero(active):
             return accrued, None
         cause = "is missing, though other active members have a salary or an accruing pension"
-        members.blame(faults, np.isnan(accruing), "accruing_pension", cause)
-        return accrued, accruing
+        members.blame(faults, lacking, "accruing_pension", cause)
+        # What stays NaN is a member's who is not active, and grouping takes it as nothing.
+        return accrued, np.multiply(accruing, active, out=a_year)
 
     def _stated_pensions(self, faults: Faults) -> Floats | None:
         """The sum of each row's tranches, in which a blank is nothing; else its accrued pension."""
@@ -170,23 +181,19 @@ class Fund:
         faults.check()
         if not members.tranches:
             return members.accrued_pension
-        parts = np.array(list(members.tranches.values()))
-        blank, total = np.isnan(parts).all(axis=0), np.nansum(parts, axis=0)
-        if named:
-            cause = "is blank, and so is every other tranche; write 0 if there is no pension"
-            members.blame(faults, blank, next(iter(named)), cause)
-        if (stated := members.accrued_pension) is not None:
-            apart = ~blank & (np.abs(stated - total) > _ROUNDING * stated)
-            cause = f"is not the sum of the tranches ({', '.join(members.tranches)})"
-            members.blame(faults, apart, "accrued_pension", cause)
+        total = sum_of_tranches(members, faults, needed=bool(named))
         faults.check()
-        return np.where(blank, np.nan if stated is None else stated, total)
+        return total
 
     def _check_ages(
-        self, first: Integers, last: Integers, active: np.typing.NDArray[np.bool_], faults: Faults
+        self, members: Members, status: Codes, retirement_age: Floats, faults: Faults
     ) -> None:
-        """Require rates for every age that a member will pass through, retiring in this span."""
-        members, mortality = self.members, self.mortality
+        """Require rates for every age that a member will pass through."""
+        mortality, retirement = self.mortality, self.benefits.retirement
+        first, last = (
+            ages * (status < _PENSIONER)
+            for ages in retirement_span(retirement, retirement_age.astype(np.int64))
+        )
         held = members.count > 0
         unknown = held & (members.sex == "unknown")
         if self.female_share is None and mortality.differs_by_sex:
@@ -194,23 +201,29 @@ class Fund:
             members.blame(faults, unknown, "sex", cause)
         youngest = np.floor(members.age)
         for sex in ("female", "male"):
-            covered = mortality.ages_covered(sex)
+            covered, own = mortality.ages_covered(sex), unknown | (held & (members.sex == sex))
+            table = f"the mortality table, which covers ages {covered[0]} to {covered[-1]}"
             outside = (np.maximum(youngest, first) < covered[0]) | (
                 np.maximum(members.age, last) > covered[-1]
             )
-            cause = (
-                "the pension would be paid at an age outside the mortality table, "
-                f"which covers ages {covered[0]} to {covered[-1]}"
-            )
-            members.blame(faults, outside & (unknown | (held & (members.sex == sex))), "age", cause)
+            if retirement is not None and (outside & own & (status < _PENSIONER)).any():
+                span = f"has members retire at ages {first.max()} to {last.max()}"
+                if first.max() < covered[0] or last.max() > covered[-1]:
+                    faults.add("benefits.retirement", f"{span}, which are not all in {table}")
+                    outside &= status >= _PENSIONER
+            cause = f"the pension would be paid at an age outside {table}"
+            members.blame(faults, outside & own, "age", cause)
         if (withdrawal := self.benefits.withdrawal) is not None:
             outside = (youngest < withdrawal.first_age) | (last - 2 > withdrawal.last_age)
             cause = (
                 "the years to retirement are not all in the withdrawal table, "
                 f"which covers ages {withdrawal.first_age} to {withdrawal.last_age}"
             )
-            members.blame(faults, active & (youngest < last - 1) & outside, "age", cause)
+            serving = (status == _ACTIVE) & (youngest < last - 1)
+            members.blame(faults, serving & outside, "age", cause)
 
 
-def _filled(given: Floats | None, fallback: Floats) -> Floats:
-    return fallback if given is None else np.where(np.isnan(given), fallback, given)
+def _filled(given: Floats | None, fallback: Callable[[], Floats]) -> Floats:
+    if given is None:
+        return fallback()
+    return np.where(gaps, fallback(), given) if (gaps := np.isnan(given)).any() else given

@@ -5,6 +5,7 @@ from __future__ import annotations
 import dataclasses
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from tp2.mortality.table import OLDEST_AGE
 if TYPE_CHECKING:
     import pandas as pd
 
+Codes = NDArray[np.int8]
 SEXES = ("female", "male", "unknown")
 STATUSES = ("active", "deferred", "pensioner", "dependant")
 LARGEST_AMOUNT = 1e18
@@ -150,14 +152,23 @@ class Members(ByValue):
                 limit = "" if most == LARGEST_AMOUNT else f" and at most {most}"
                 self.blame(faults, bad, name, f"must be a finite number, not negative{limit}")
         for name, choices in _TEXTS.items():
-            if choices and (values := getattr(self, name)) is not None:
-                bad = codes(values, choices) < 0
+            if choices and name in self._codes:
+                bad = self._codes[name] < 0
                 self.blame(faults, bad, name, f"must be one of {', '.join(choices)}")
         for name in ("accrued_pension", "accruing_pension", "salary", *self.tranches):
             if (values := self._values(name)) is not None:
                 self.blame(faults, (self.count == 0) & (values > 0), name, "belongs to no members")
         if (ages := self.retirement_age) is not None:
             self.blame(faults, ages > np.floor(ages), "retirement_age", "must be a whole age")
+
+    @cached_property
+    def _codes(self) -> dict[str, Codes]:
+        """Each sex and status as its place in `SEXES` or `STATUSES`, since text compares slowly."""
+        return {
+            name: _coded(values, choices)
+            for name, choices in _TEXTS.items()
+            if choices and (values := getattr(self, name)) is not None
+        }
 
     def place(self, index: int, column: str = "") -> str:
         """The file and row that the row at `index` came from, and the column if one is named."""
@@ -251,7 +262,7 @@ class Members(ByValue):
         return f"Members({self.count.sum():,.6g} people in {len(self):,} rows)"
 
 
-def codes(values: Texts, choices: Sequence[str]) -> NDArray[np.int8]:
+def _coded(values: Texts, choices: Sequence[str]) -> Codes:
     """Which of the choices each value is; or -1."""
     found = np.full(len(values), -1, dtype=np.int8)
     for code, choice in enumerate(choices, start=1):
