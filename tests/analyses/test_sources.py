@@ -30,7 +30,8 @@ def test_the_steps_are_those_of_the_closed_form():
     floor = (halves @ lifts + halves[1:] @ lifts[:-1]) / (halves.sum() + halves[1:].sum())
     for who, sign in (("holder", 1), ("none", 0), ("payer", -1)):
         unrewarded, price = (value * yearly_factor(sign=s) ** 4 for s in (0, sign))
-        expected = [value, unrewarded, unrewarded, price, price * floor, price * floor]
+        # The floor is certain to bite, so it is all in the deterministic value.
+        expected = floor * np.array([value, unrewarded, unrewarded, price, price, price])
         assert totals[who].tolist() == approx(expected, rel=CLOSE)
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from tp2._frozen import Floats
 from tp2.analyses._runs import Runs, estimates, frame, fund_of_members
+from tp2.benefits.rules import tranches_of
 from tp2.errors import Faults
 from tp2.members import Benefits, Fund, Members
 from tp2.members.members import LARGEST_AMOUNT, SEXES
@@ -37,7 +38,9 @@ def target_contribution(
     """What one member must pay in to reach a pension, at that member's own price.
 
     The member shares no salary risk, and stays and lives until retirement. Contributions are
-    paid at the start of each year. The pension has the fund's increases and spouse's pension.
+    paid at the start of each year. The pension has the fund's spouse's pension, and the increases
+    of new service, which is the last tranche. It starts in full at `retirement_age`, whatever the
+    fund's rates of retirement and normal ages.
 
     Args:
         pricer: Gives the economy, the controls, and the fund's mortality, salary growth and
@@ -68,13 +71,18 @@ def target_contribution(
         faults.add("sex", "must be female or male, because mortality differs by sex")
     faults.check()
     member = Members([age], sex, 1.0, salary, status="active", source="the member")
+    rules = fund.benefits
+    increases = list(tranches_of(rules).values())[-1].increases
+    assert increases is not None
     saver = replace(
         fund,
         members=member,
         retirement_age=retires,
         female_share=None,
         mortality=replace(fund.mortality, before_retirement=None),
-        benefits=Benefits(increases=fund.benefits.increases, spouse=fund.benefits.spouse),
+        benefits=Benefits(
+            increases=increases, spouse=rules.spouse, floor_timing=rules.floor_timing
+        ),
     )
     funds = [saver, _later_salaries(saver, age)] if retires - age > 1 else [saver]
     variants = [runs.pricer.replace(fund=each) for each in funds]

@@ -9,6 +9,7 @@ import numpy as np
 
 from tp2.analyses._runs import Runs, estimates, frame
 from tp2.analyses.points import adjustment
+from tp2.benefits.rules import without_guarantees
 from tp2.members import CashFlowFund, Fund
 from tp2.pricing import Pricer
 from tp2.pricing.backward import Progress
@@ -27,6 +28,9 @@ def decompose(
 ) -> pd.DataFrame:
     """The steps from the deterministic value to the price, for each bearer of the leftover risk.
 
+    The deterministic value has each floor and cap as it bites at today's forward inflation. The
+    three steps for risk are those of the fund without floors and caps, scaled to that value.
+
     Args:
         pricer: The fund, economy and controls. Its own `leftover_risk` makes no difference.
         whole_fund: The fund that the pricer's members stand for, if they are model points.
@@ -37,8 +41,8 @@ def decompose(
         The columns `holder`, `none` and `payer`, with their errors. The rows are
         `deterministic`; `uncertainty`, the move to the expected cost at risk-free rates;
         `hedged_risk`, the market's reward for the risk that can be hedged; `leftover_risk`, the
-        reward for the rest; `guarantees`, any floor or cap on increases; `model_points`, if there
-        is a `whole_fund`; and `price`, which is their sum.
+        reward for the rest; `guarantees`, what floors and caps add because inflation is uncertain;
+        `model_points`, if there is a `whole_fund`; and `price`, which is their sum.
     """
     runs = Runs.of(pricer)
     ratio = None if whole_fund is None else adjustment(pricer, whole_fund)
@@ -46,12 +50,14 @@ def decompose(
     bare = base.replace(fund=_without_guarantees(base.fund))
     variants = [each.replace(leftover_risk=who) for each in (bare, base) for who in LEFTOVER_SIGNS]
     expected, *prices = runs.prices([bare.replace(rule="expected"), *variants], progress)
-    unguaranteed = dict(zip(LEFTOVER_SIGNS, prices[:3], strict=True))
+    value, bare_value = base.deterministic_value(), bare.deterministic_value()
+    scale = 1.0 if value == bare_value else value / bare_value
+    unguaranteed = dict(zip(LEFTOVER_SIGNS, scale * np.array(prices[:3]), strict=True))
     columns = {}
     for who, price in zip(LEFTOVER_SIGNS, prices[3:], strict=True):
         totals = {
-            "deterministic": np.full(len(price), base.deterministic_value()),
-            "uncertainty": expected,
+            "deterministic": np.full(len(price), value),
+            "uncertainty": scale * expected,
             "hedged_risk": unguaranteed["none"],
             "leftover_risk": unguaranteed[who],
             "guarantees": price,
@@ -66,9 +72,4 @@ def decompose(
 def _without_guarantees(fund: Fund | CashFlowFund) -> Fund | CashFlowFund:
     if isinstance(fund, CashFlowFund):
         return fund
-    benefits = replace(
-        fund.benefits,
-        increases=replace(fund.benefits.increases, floor=None, cap=None),
-        revaluation=replace(fund.benefits.revaluation, floor=None, cap=None),
-    )
-    return replace(fund, benefits=benefits)
+    return replace(fund, benefits=without_guarantees(fund.benefits))

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from tp2.analyses._runs import Runs, estimates, frame, fund_of_members
+from tp2.benefits.retirement import retirement_span
 from tp2.errors import Faults
 from tp2.members import Fund
 from tp2.pricing import Pricer
@@ -21,7 +22,8 @@ def model_points(fund: Fund, band: int = 10) -> Fund:
     """The fund with one age for each band of ages, such as 40 to 49.
 
     Sexes, statuses and retirement ages stay apart. A point's age is the mean of its members',
-    weighted by accrued pension and rounded. Numbers, pensions and salaries keep their totals.
+    weighted by accrued pension and rounded. Numbers, pensions, tranches and salaries keep their
+    totals.
 
     Args:
         fund: A fund of members.
@@ -36,7 +38,9 @@ def model_points(fund: Fund, band: int = 10) -> Fund:
     assert cohorts.retirement_age is not None
     waiting = np.isin(np.asarray(cohorts.status), ("active", "deferred"))
     retirement_age = np.where(waiting, cohorts.retirement_age, fund.retirement_age)
-    early = waiting & (cohorts.age < retirement_age)
+    last = retirement_span(fund.benefits.retirement, retirement_age.astype(np.int64))[1]
+    # Those who retire today stay apart from those who have yet to.
+    early = waiting & (cohorts.age < last)
     keys = np.column_stack(
         [np.asarray(cohorts.status), cohorts.sex, retirement_age, early, cohorts.age // band]
     )

@@ -32,7 +32,8 @@ def transfer_value(
 
     The figures differ, since the members' risks pool with different ones, and so they bound a
     negotiation. Members keep their accrued pensions and retirement ages, and take on the
-    receiver's benefits, salary growth and mortality.
+    receiver's benefits, salary growth and mortality. A receiver with tranches must have each one
+    that the members hold, by the same name; one without takes their sum.
 
     Args:
         pricer: A pricer of the fund that the members leave. Its economy and controls serve both.
@@ -54,7 +55,7 @@ def transfer_value(
     if receiver is not None:
         receiver = fund_of_members(receiver, "receiver").grouped()
         _require_alike(giver, receiver)
-        joined = Members.joined([_accrued(receiver), alone.members])
+        joined = Members.joined([_accrued(receiver), _as_received(alone.members, receiver)])
         has_pensions = np.asarray(receiver.members.accrued_pension).any()
         sides["receiving"] = replace(receiver, members=joined), receiver if has_pensions else None
     sides["alone"] = alone, None
@@ -74,7 +75,20 @@ def transfer_value(
 def _accrued(fund: Fund) -> Members:
     """The fund's cohorts, with only what their accrued price depends on."""
     columns: dict[str, Any] = fund.cohorts.columns()
-    return Members(**{n: columns[n] for n in (*_KEY, *_AMOUNTS)}, source=fund.members.source)
+    kept = {name: columns[name] for name in (*_KEY, *_AMOUNTS)}
+    return Members(**kept, tranches=fund.cohorts.tranches, source=fund.members.source)
+
+
+def _as_received(members: Members, receiver: Fund) -> Members:
+    """The members with the receiver's tranches. Which rules a pension takes is never guessed."""
+    names = receiver.benefits.tranches
+    strange = [name for name, held in members.tranches.items() if name not in names and held.any()]
+    if names and (strange or not members.tranches):
+        theirs = f"hold {', '.join(strange)}" if strange else "have their pensions in none"
+        cause = f"has the tranches {', '.join(names)}, but those who move {theirs}"
+        raise InputError.at("receiver", f"{cause}; give both funds' tranches the same names")
+    nothing = np.zeros(len(members))
+    return replace(members, tranches={name: members.tranches.get(name, nothing) for name in names})
 
 
 def _require_alike(giver: Fund, receiver: Fund) -> None:
@@ -88,12 +102,15 @@ def _require_alike(giver: Fund, receiver: Fund) -> None:
 
 def _remainder(fund: Fund, leaving: Members) -> Fund | None:
     """The fund without some of its members; None if no pension is left."""
-    held, going, faults = _accrued(fund).columns(), leaving.columns(), Faults()
+    held, going = ({**each.columns(), **each.tranches} for each in (_accrued(fund), leaving))
+    names, faults = list(fund.benefits.tranches), Faults()
     rows = {key: row for row, key in enumerate(zip(*(held[n] for n in _KEY), strict=True))}
 
     def sums(columns: dict[str, Any]) -> Any:
         count, pension, effective = (columns[name] for name in _AMOUNTS)
-        return np.column_stack([count, pension, pension**2 / effective])
+        return np.column_stack(
+            [pension**2 / effective, count, pension, *(columns[n] for n in names)]
+        )
 
     before = sums(held)
     left = before.copy()
@@ -105,16 +122,18 @@ def _remainder(fund: Fund, leaving: Members) -> Fund | None:
         row = rows[key]
         left[row] -= taken
         left[row, np.abs(left[row]) <= _ROUNDING * before[row]] = 0
-        if (left[row, :2] < 0).any():
-            faults.add(leaving.source, f"takes more {who}, or more pension, than the fund has")
-        elif left[row, 1] and not left[row, 0]:
+        if (left[row, 1:] < 0).any():
+            what = "more pension in a tranche" if names else "more pension"
+            faults.add(leaving.source, f"takes more {who}, or {what}, than the fund has")
+        elif left[row, 2] and not left[row, 1]:
             faults.add(leaving.source, f"takes all the {who}, but not all their pension")
     faults.check()
-    if not (kept := left[:, 1] > 0).any():
+    if not (kept := left[:, 2] > 0).any():
         return None
-    count, pension, squares = left[kept].T
+    squares, count, pension, *parts = left[kept].T
     # Pensions cannot be more even than equal ones.
     effective = pension**2 / np.maximum(squares, pension**2 / count)
     columns: dict[str, Any] = {name: held[name][kept] for name in _KEY}
+    columns["tranches"] = dict(zip(names, parts, strict=True))
     staying = Members(**columns, count=count, accrued_pension=pension, effective_count=effective)
     return replace(fund, members=staying)

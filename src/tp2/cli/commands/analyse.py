@@ -202,7 +202,9 @@ def _transfer(
     receiver = None if to is None else fund_of_members(load_case(to).fund, "to")
     listed = fund.members
     if members is not None:
-        listed = read_members(members, valuation_date=job.case.valuation_date)
+        listed = read_members(
+            members, valuation_date=job.case.valuation_date, tranches=fund.benefits.tranches
+        )
     moving = _chosen(fund, listed, status, group, ages)
     found = transfer_value(job.pricer, moving, receiver, progress=job.progress)
     return found, transfer_section(found, float(moving.count.sum()), job.money)

@@ -21,7 +21,7 @@ _STEPS = {
     "uncertainty": "Uncertainty, with no reward for risk",
     "hedged_risk": "Reward for risk that can be hedged",
     "leftover_risk": "Charge for risk that cannot be hedged",
-    "guarantees": "Floors and caps on increases",
+    "guarantees": "Floors and caps, as inflation varies",
     "model_points": "From model points to the fund",
     "price": "Price",
 }
@@ -57,8 +57,9 @@ def decomposition_section(steps: pd.DataFrame, who: str, money: Money) -> Sectio
     blocks: list[Block] = [
         Paragraph(
             f"If nothing were uncertain, the promises would be worth {money.words(start)} on "
-            "today's index-linked yields. That is their deterministic value. The steps below "
-            "lead from it to the price."
+            "today's index-linked yields. That is their deterministic value, in which any floor or "
+            "cap holds at the inflation that today's yields imply. The steps below lead from it "
+            "to the price."
         ),
         Waterfall(
             f"From the deterministic value to the {WHOSE[who].lower()} price",
@@ -125,7 +126,7 @@ def cohorts_section(found: CohortPrices, money: Money, *, totals: bool = True) -
     names = cohorts["sex"].str.capitalize() + ", " + cohorts["status"]
     waiting = cohorts["status"].isin(["active", "deferred"])
     if cohorts["retirement_age"][waiting].nunique() > 1:
-        names += (" to " + cohorts["retirement_age"].astype(str)).where(waiting, "")
+        names += (", retirement age " + cohorts["retirement_age"].astype(str)).where(waiting, "")
     columns = {
         "Members": ("count", ",.0f"),
         "Deterministic": ("deterministic", ".2f"),
