@@ -49,4 +49,4 @@ def command(
         simulation = simulate(study, threads=threads, progress=progress)
     faults.check()
     rerun = systems.rerun("simulate", case, settings)
-    emit(alm_document(simulation, rerun), as_json=as_json, output=output)
+    emit(alm_document(simulation, rerun, read.fund), as_json=as_json, output=output)

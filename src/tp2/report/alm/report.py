@@ -11,6 +11,8 @@ import numpy as np
 from tp2 import __version__
 from tp2.alm import Estimate, Simulation
 from tp2.alm.results import Distribution, StrategyResult, Yearly
+from tp2.members import CashFlowFund, Fund
+from tp2.report._scheme import scheme_blocks, scheme_data
 from tp2.report._shared import made_by
 from tp2.report.alm.inputs import assumptions, in_words, model_data
 from tp2.report.charts import Band, Fan, Lines, Series
@@ -30,21 +32,27 @@ FORMAT_VERSION = 1
 _Figure = Callable[[StrategyResult], Estimate | None]
 
 
-def alm_document(simulation: Simulation, command: str = "") -> Document:
-    """The strategies side by side, their fans, and what they assume."""
+def alm_document(
+    simulation: Simulation, command: str = "", fund: Fund | CashFlowFund | None = None
+) -> Document:
+    """The strategies side by side, their fans, and what they assume of the `fund` that owes."""
     report, owed, study = _Report(simulation), simulation.liabilities, simulation.study
+    assumed, data = assumptions(study, report.money), _data(simulation)
+    if isinstance(fund, Fund):
+        assumed += scheme_blocks(fund, "on_time")
+        data["scheme"] = scheme_data(fund, "on_time")
     return Document(
         f"Assets and liabilities: {owed.name}" if owed.name else "Assets and liabilities",
         [
             Section("Strategies", report.strategies()),
             Section("Through time", report.through_time()),
             Section("Fans", report.fans(), detail=True),
-            Section("Assumptions", assumptions(study, report.money) + made_by(command)),
+            Section("Assumptions", assumed + made_by(command)),
             Section("Year by year", report.every_year(), detail=True),
         ],
         f"{simulation.paths:,} paths of {_years(simulation.years)}"
         + (f"; amounts in {owed.unit}" if owed.unit else ""),
-        _data(simulation),
+        data,
     )
 
 

@@ -10,7 +10,8 @@ from tp2 import __version__
 from tp2.economy import Curve
 from tp2.funding import Basis, Method, Valuation
 from tp2.members import Fund
-from tp2.report._shared import increases, made_by
+from tp2.report._scheme import retirement_age_label, rule_in_words, scheme_blocks, scheme_data
+from tp2.report._shared import made_by
 from tp2.report.charts import Bars, Lines, Series
 from tp2.report.document import (
     Block,
@@ -59,6 +60,7 @@ def funding_document(valuation: Valuation, fund: Fund, basis: Basis, command: st
             "valuation_year": fund.valuation_year,
             "accrued_liability": valuation.accrued_liability,
             **vars(valuation),
+            "scheme": scheme_data(fund, "on_time"),
         },
     )
 
@@ -226,9 +228,9 @@ class _Report:
         words = {
             "General salary growth": f"{np.expm1(fund.salaries.general_mean):.2%} above prices",
             "Pension": kind + (f", {fund.accrual_rate:.3%} a year" if fund.accrual_rate else ""),
-            "Retirement age": f"{fund.retirement_age}{others}",
-            "Increases in payment": increases(benefits.increases),
-            "Revaluation": increases(benefits.revaluation),
+            retirement_age_label(benefits): f"{fund.retirement_age}{others}",
+            "Increases in payment": rule_in_words(benefits, "increases"),
+            "Revaluation": rule_in_words(benefits, "revaluation"),
             "Withdrawal": (leaving.name or "a table of rates") if leaving else "none",
             "Spouse's pension": spouse
             and f"{spouse.fraction:.0%}, for {spouse.proportion_married:.0%} of members",
@@ -245,6 +247,7 @@ class _Report:
         }
         return [
             Facts([*basis_facts(basis), *(Fact(k, text) for k, text in words.items() if text)]),
+            *scheme_blocks(fund, "on_time"),
             *map(Paragraph, self.valuation.notes),
             Paragraph(
                 "Everything follows its expected path: these figures carry no allowance for risk, "

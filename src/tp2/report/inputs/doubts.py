@@ -10,11 +10,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tp2.economy import Curve, Economy
+from tp2.errors import Faults
 from tp2.members import CashFlowFund, Fund, Members, Salaries
 from tp2.members.members import Origin
+from tp2.members.tranches import sum_of_tranches
 from tp2.mortality import Mortality
+from tp2.report.inputs.rule_doubts import retirement_doubts, tranche_doubts
 
 _YOUNGEST_WORKER = 14
+_TRANCHE = re.compile(r"(?<![a-z])(?:(?:pre|post|to)[ _-]*\d\d|gmp(?![a-z]))", re.IGNORECASE)
 _MEANINGFUL = {
     "count": r"count\b|number of|no\.? of|lives|\bnum\b|^n_|^number$|weight",
     "status": r"status|category|type",
@@ -30,28 +34,20 @@ def fund_doubts(fund: Fund | CashFlowFund) -> Iterator[str]:
         return
     yield from _member_doubts(fund.members)
     cohorts = fund.cohorts
-    assert cohorts.status is not None
-    active, waiting = cohorts.status == "active", np.isin(cohorts.status, ("active", "deferred"))
-    assert cohorts.retirement_age is not None
-    if late := cohorts.count[waiting & (cohorts.age > cohorts.retirement_age)].sum():
-        yield (
-            f"{late:,.6g} active or deferred members are past their retirement age. They are "
-            "taken to retire today, with no increase for retiring late."
-        )
+    active = np.asarray(cohorts.status == "active")
+    yield from retirement_doubts(fund)
     if active.any() and not fund.benefits.career_average and fund.salaries == Salaries():
         yield "There are active members but no [salaries], so their pay only follows prices."
     if fund.accrual_rate is not None and not 0.005 <= fund.accrual_rate <= 0.04:
         yield f"The accrual rate is {fund.accrual_rate:.2%} of salary for each year of service."
-    if fund.benefits.revaluation != fund.benefits.increases and not any(
-        (fund.benefits.increases.share, fund.benefits.revaluation.share < 1)
-    ):
-        leavers = fund.benefits.withdrawal is not None or fund.benefits.career_average
-        if leavers or (cohorts.status == "deferred").any():
-            yield (
-                "Pensions in payment do not follow inflation, but those not yet in payment do. "
-                "If they should not, set benefits.revaluation."
-            )
+    yield from tranche_doubts(fund)
     yield from _file_doubts(fund.members.origins)
+    for origin in fund.members.origins if fund.benefits.tranches else ():
+        if odd := ", ".join(repr(text) for text in origin.unused if _TRANCHE.search(text)):
+            yield (
+                f"{origin.place}: {odd} may be part of the pension, but is not valued. If it is, "
+                "give it a section [benefits.tranches.NAME]."
+            )
 
 
 def _file_doubts(origins: Sequence[Origin]) -> Iterator[str]:
@@ -79,6 +75,8 @@ def _member_doubts(members: Members) -> Iterator[str]:
         nothing if column is None else column
         for column in (members.accrued_pension, members.salary, members.service)
     )
+    if members.tranches:
+        pension = sum_of_tranches(members, Faults(), needed=False)
     status = np.array("") if members.status is None else members.status
 
     def rows(odd: NDArray[np.bool_], words: str) -> Iterator[str]:

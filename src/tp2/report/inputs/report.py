@@ -13,7 +13,7 @@ from tp2.members import CashFlowFund, Fund
 from tp2.members.members import SEXES, STATUSES
 from tp2.mortality import BySex, Mortality
 from tp2.pricing.fund_arrays import salary_doubts
-from tp2.report._shared import increases
+from tp2.report._scheme import retirement_age_label, rule_in_words, scheme_blocks, scheme_data
 from tp2.report.document import Block, Caution, Document, Fact, Facts, Paragraph, Section, Table
 from tp2.report.inputs.doubts import economy_doubts, fund_doubts, mortality_doubts
 from tp2.report.inputs.systems import system_doubts, system_sections
@@ -172,8 +172,8 @@ def _rules(fund: Fund, data: Data) -> Iterator[Block]:
         "pension": kind
         + (f", {fund.accrual_rate:.3%} a year of service" if fund.accrual_rate else ""),
         "retirement_age": "; ".join(ages),
-        "increases_in_payment": increases(rules.increases),
-        "revaluation_of_deferred_pensions": increases(rules.revaluation),
+        "increases_in_payment": rule_in_words(rules, "increases"),
+        "revaluation_of_deferred_pensions": rule_in_words(rules, "revaluation"),
         "further_revaluation_in_service": rules.in_service_revaluation
         and f"{rules.in_service_revaluation:.2%} a year",
         "withdrawal": (rules.withdrawal.name or "by age") if rules.withdrawal else "none",
@@ -188,7 +188,11 @@ def _rules(fund: Fund, data: Data) -> Iterator[Block]:
         "real_salary_growth": "{:.2%} at 25, {:.2%} at 40, {:.2%} at 55".format(*growth),
     }
     data["benefits"] = shown = {key: words for key, words in lines.items() if words}
-    yield Facts([Fact(key.replace("_", " ").capitalize(), words) for key, words in shown.items()])
+    data["scheme"] = scheme_data(fund)
+    labels = {key: key.replace("_", " ").capitalize() for key in shown}
+    labels["retirement_age"] = retirement_age_label(rules)
+    yield Facts([Fact(labels[key], words) for key, words in shown.items()])
+    yield from scheme_blocks(fund)
 
 
 def _payments(fund: CashFlowFund, data: Data) -> Iterator[Block]:
