@@ -5,24 +5,17 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
 from tp2._frozen import Floats
 from tp2.alm.longevity import Longevity, adjusted, equally_likely, in_words
+from tp2.benefits.increases import SALARIES, has_guarantee, unguaranteed
+from tp2.benefits.pots import Life, Pots
 from tp2.errors import InputError
 from tp2.members import CashFlowFund, Fund, Increases
-from tp2.members.plan import (
-    DIE,
-    LEAVE,
-    MEMBER_FORCE,
-    SPOUSE_FORCE,
-    STAY,
-    SURVIVE,
-    Plan,
-    plan_of,
-    project,
-)
+from tp2.members.projection import cohorts_of, pots_of
 from tp2.mortality import Mortality
 from tp2.mortality.table import forces_from
 
@@ -51,15 +44,15 @@ class Split:
             between = "Payments between two anniversaries of today are shared between them."
             self.notes: tuple[str, ...] = (between,) if (fund.times % 1).any() else ()
             return
-        plan = plan_of(fund)
-        self.plan = replace(
-            plan,
-            increases=_binding(plan.increases, inflation),
-            revaluation=_binding(plan.revaluation, inflation),
+        self.pots = pots = pots_of(fund, "on_time")
+        self.growth, *nudged = (
+            pots.growth(self.force + nudge, lambda index: _binding(index, inflation))
+            for nudge in (0.0, _NUDGE, -_NUDGE)
         )
-        self.expected = project(self.plan, self.force)
+        self.expected, up, down = (
+            pots.by_date(pots.forward(growth))[:-1] for growth in (self.growth, *nudged)
+        )
         dates = np.arange(len(self.expected))
-        up, down = (project(self.plan, self.force + nudge) for nudge in (_NUDGE, -_NUDGE))
         exposed = 2 * _NUDGE * dates * self.expected
         unlinked = np.divide(down - up, exposed, out=np.zeros(len(dates)), where=exposed > 0)
         unlinked = np.clip(unlinked, 0, 1)
@@ -68,17 +61,17 @@ class Split:
         self.payments = self.shares * self.expected
         mixed = bool(((unlinked > 0) & (unlinked < 1)).any())
         bases = _bases(mortality)
-        self.notes = _notes(fund, plan, bases, inflation, mixed)
-        self.actual = self._actual_rates(fund, bases)
+        self.notes = _notes(fund, pots, bases, inflation, mixed)
+        self.actual = self._actual_pots(fund, bases)
         if self.varies:
             self.deaths = in_words(self.longevity, len(bases))
 
-    def _actual_rates(self, fund: Fund, bases: list[Mortality]) -> list[Floats]:
+    def _actual_pots(self, fund: Fund, bases: list[Mortality]) -> list[Pots]:
         if self.longevity.further is not None:
             cause = "cannot be used with a Fund; give the other basis as `mortality`"
             raise InputError.at("longevity.further", cause)
         if not bases:
-            return [self.plan.yearly]
+            return [self.pots]
         if len(bases) > 1 and self.longevity.uncertainty:
             raise InputError.at("longevity.uncertainty", "give this or several bases, not both")
         for sex in ("female", "male"):
@@ -86,13 +79,13 @@ class Split:
             if any(basis.table_for(sex).closing_age != closes for basis in bases):
                 cause = f"its {sex} table must close at age {closes}, as the fund's own does"
                 raise InputError.at("mortality", cause)
-        return [plan_of(replace(fund.grouped(), mortality=basis)).yearly for basis in bases]
+        return [pots_of(replace(fund.grouped(), mortality=basis), "on_time") for basis in bases]
 
     def changes(self, years: int) -> Floats:
         """How far each course of mortality has moved the expected payments by each year."""
         courses = equally_likely(self.longevity)
         if len(courses) == 1:
-            seen = np.array([self._seen(rates, courses[0], years) for rates in self.actual])
+            seen = np.array([self._seen(pots, courses[0], years) for pots in self.actual])
         else:
             seen = self._interpolated(np.array([course.level for course in courses]), years)
         changes: Floats = (seen - self.expected)[:, None] * self.shares[:, None]
@@ -119,13 +112,21 @@ class Split:
             np.where(positive, np.exp(logs), np.maximum(np.tensordot(weights, exact, 1), 0))
         )
 
-    def _seen(self, rates: Floats, change: Longevity, years: int) -> Floats:
+    @cached_property
+    def _valuing(self) -> Pots:
+        """The valuation's pots, for any amounts: other mortality may fill those it leaves empty."""
+        return replace(self.pots.on_lives(_spared_until_its_table), fed=list(self.pots.opening))
+
+    def _seen(self, actual: Pots, change: Longevity, years: int) -> Floats:
         """The payments expected after each number of years lived at the actual rates."""
-        actual, spliced = _with_longevity(rates, change), self.plan.yearly.copy()
-        seen = [self.expected]
-        for year in range(min(years, self.plan.years)):
-            spliced[..., year] = actual[..., year]
-            seen.append(project(replace(self.plan, yearly=spliced), self.force))
+        actual = actual.on_lives(lambda life: _with_longevity(life, change))
+        held, ahead, seen = actual.amounts(), actual.amounts(), [self.expected]
+        paid = actual.forward(self.growth, held)
+        for year in range(1, min(years, actual.years) + 1):
+            ahead[year], ahead[year + 1 :] = held[year], 0.0
+            payments = self._valuing.forward(self.growth, ahead, first=year)
+            payments[:, :year] = paid[:, :year]
+            seen.append(actual.by_date(payments)[:-1])
         return np.array(seen + seen[-1:] * (years + 1 - len(seen)))
 
 
@@ -138,17 +139,17 @@ def _bases(mortality: Mortality | Sequence[Mortality] | None) -> list[Mortality]
     return bases
 
 
-def _with_longevity(yearly: Floats, change: Longevity) -> Floats:
-    rates, years = yearly.copy(), np.arange(yearly.shape[-1])
-    forces = slice(MEMBER_FORCE, SPOUSE_FORCE + 1)
-    before = -np.expm1(-yearly[:, forces])
-    after = adjusted(before, change, years)
-    rates[:, forces] = forces_from(after)
-    was, now = before[:, 0], after[:, 0]
-    living = np.divide(1 - now, 1 - was, out=np.ones_like(was), where=was < 1)
-    rates[:, [STAY, LEAVE, SURVIVE]] *= living[:, None]
-    rates[:, DIE] *= np.divide(now, was, out=np.ones_like(was), where=was > 0)
-    return rates
+def _with_longevity(life: Life, change: Longevity) -> Life:
+    years = np.arange(len(life.force))[:, None]
+    return replace(life, force=forces_from(adjusted(-np.expm1(-life.force), change, years)))
+
+
+def _spared_until_its_table(life: Life) -> Life:
+    """A basis on which nobody dies before retirement needs no rates for a younger spouse."""
+    covered = np.isfinite(life.force)
+    return replace(
+        life, force=np.where(~covered.cumsum(0).astype(bool) & covered.any(0), 0, life.force)
+    )
 
 
 def _binding(rule: Increases, inflation: float) -> Increases:
@@ -156,14 +157,16 @@ def _binding(rule: Increases, inflation: float) -> Increases:
     rise = (1 + rule.fixed) * (1 + inflation) ** rule.share - 1
     if rule.floor is not None and (rise < rule.floor or rule.floor == rule.cap):
         return Increases.fixed_at(rule.floor)
-    return Increases.fixed_at(rule.cap) if rule.cap is not None and rise > rule.cap else rule
+    if rule.cap is not None and rise > rule.cap:
+        return Increases.fixed_at(rule.cap)
+    return unguaranteed(rule)
 
 
 def _notes(
-    fund: Fund, plan: Plan, bases: list[Mortality], inflation: float, mixed: bool
+    fund: Fund, pots: Pots, bases: list[Mortality], inflation: float, mixed: bool
 ) -> tuple[str, ...]:
     notes, salaries = [], fund.salaries
-    if any((rule.floor, rule.cap) != (None, None) for rule in (plan.increases, plan.revaluation)):
+    if any(map(has_guarantee, pots.indices)):
         notes.append(
             f"A floor or cap on increases is applied only as it stands at {inflation:.1%} "
             "inflation, not year by year on each path. Its option value is left out: a floor "
@@ -182,7 +185,7 @@ def _notes(
         salaries.individual_volatility.level,
         salaries.individual_volatility.slope,
     )
-    if any(random_salaries) and (plan.salary_linked * plan.retires > 1).any():
+    if any(random_salaries) and SALARIES in pots.indices and cohorts_of(fund).serving.any():
         notes.append("Real salaries grow as expected on every path: their risk is left out.")
     if any(basis.volatility or basis.market_loading for basis in (fund.mortality, *bases)):
         notes.append("The mortality basis's yearly shocks are left out.")

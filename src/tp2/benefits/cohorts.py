@@ -26,8 +26,7 @@ class Cohorts:
     Attributes:
         pensions: (tranches, rows) the accrued pensions.
         start: The years from today to when the row is aged `age`: 0 but for future entrants.
-        unvested: The year-ends at which the row's leavers would still get nothing.
-        vesting_years: The same for a new entrant, plus one.
+        vesting_years: The service that a leaver needs. The rows' own pensions have vested.
         retirement: The fund's rates of retirement, if it has any.
         salary_growth: The expected real force of growth over the year from each age.
         withdrawal_multiples: What rates of leaving are multiplied by, in each year from today.
@@ -39,7 +38,6 @@ class Cohorts:
     retirement_age: Integers
     pensions: Floats
     start: Integers
-    unvested: Integers | int = 0
     vesting_years: int = 0
     retirement: MortalityTable | None
     mortality: Mortality

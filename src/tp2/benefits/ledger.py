@@ -31,6 +31,11 @@ class Benefit(Protocol):
         """Write the benefit's pots, moves and shares. It is called once for each tranche."""
 
 
+def active_pots(tranche: str, vesting_years: int) -> list[Pot]:
+    """The pots of a tranche's members in service, by the year-ends left until vesting."""
+    return [Pot(f"active {wait}", "service", tranche) for wait in range(max(vesting_years, 1))]
+
+
 class Ledger:
     """One tranche's pots and moves, while they are being written.
 
@@ -54,8 +59,7 @@ class Ledger:
         self._shares: dict[tuple[Event, Pot | Paid], float] = {}
         self.worker = cohorts.life("worker", cohorts.wait > 0, working=True)
         self.member = cohorts.life("member", np.ones(len(pensions), dtype=np.bool_))
-        waits = range(max(cohorts.vesting_years, 1))
-        self.active = [self.pot(f"active {wait}", "service") for wait in waits]
+        self.active = [self.pot(p.name, p.stage) for p in active_pots(name, cohorts.vesting_years)]
         self.leavers, self.deferred = (self.pot(n, "deferment") for n in ("leavers", "deferred"))
         self.pension = self.annuity("pension", self.member)
 

@@ -47,9 +47,8 @@ def add_pension(
             wait(stay, PRICES, 1.0)
         else:
             wait(replace(stay, index=revaluation, share=1 + further), revaluation, 1 + further)
-        in_service = cohorts.active & (cohorts.wait > 0) & (cohorts.unvested == left)
-        ledger.open(pot, ledger.pensions * in_service)
 
+    ledger.open(ledger.active[0], ledger.pensions * (cohorts.active & (cohorts.wait > 0)))
     ledger.open(ledger.deferred, ledger.pensions * (~cohorts.active & (cohorts.wait > 0)))
     ledger.open(ledger.pension, ledger.pensions * cohorts.retired)
     rows = np.flatnonzero(~cohorts.retired & (cohorts.wait == 0))

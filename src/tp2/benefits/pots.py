@@ -174,17 +174,24 @@ class Pots:
         return loops.forward(table, self.runs.rates, self._by_row(growth), amounts)
 
     def backward(
-        self, growth: Floats, worth: Floats, amounts: Floats | None = None
+        self,
+        growth: Floats,
+        worth: Floats,
+        amounts: Floats | None = None,
+        without: str | None = None,
     ) -> tuple[Floats, Floats]:
         """The value of a unit in each pot (years + 1, pots, rows); and of each run's `amounts`.
 
-        `worth` (years + 1, 1 or rows) is what a payment of 1 at each date is worth.
+        `worth` (years + 1, 1 or rows) is what a payment of 1 at each date is worth. Whatever takes
+        a move whose cause is `without` is lost, and that move's runs are left out.
         """
         values = np.zeros((self.years + 1, len(self.place), len(self.life_of)))
         worth = np.broadcast_to(worth, values.shape[::2])
         held = None if amounts is None else self._checked(amounts)
-        growth = self._by_row(growth)
-        return values, loops.backward(self.runs.table, self.runs.rates, growth, worth, values, held)
+        growth, table = self._by_row(growth), self.runs.table
+        if without is not None:
+            table = table[np.array([move.cause != without for move in self.moves])[table[:, MOVE]]]
+        return values, loops.backward(table, self.runs.rates, growth, worth, values, held)
 
     def by_date(self, paid: Floats) -> Floats:
         """The payments of `forward` at 0, 1, ... `years` years, with what is due today."""

@@ -97,6 +97,11 @@ class Outlook:
     warnings: tuple[str, ...]
 
 
+def at_start(amounts: Floats) -> Floats:
+    """Amounts by year, as payments at the first of each year's two dates."""
+    return np.stack([amounts, np.zeros(amounts.shape)], axis=-1)
+
+
 def divergence(growth: float, interest: float, last_multiple: float) -> str:
     """Why entrants who grow at this force have no finite value at that one; "" if they have."""
     if last_multiple == 0 or growth < interest - 1e-9:

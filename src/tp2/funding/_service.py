@@ -1,156 +1,121 @@
-"""The years before retirement, for members of one sex and one retirement age.
+"""Future service, for members of one sex and one retirement age.
 
-A year runs: contributions and accrual at its start; then, at its end, rises, deaths, and leaving.
-Values go backwards from retirement and amounts go forwards, an age at a time, for all years of
-birth at once. An axis `wait` counts the year-ends at which a leaver would still get nothing.
+A row is all those born in one year, whenever they join. Contributions are paid and the year's
+pension is credited at the start of each year; the benefit engine does the rest.
 """
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import replace
 
 import numpy as np
 
 from tp2._frozen import Floats
-from tp2.funding._outlook import YEARS
-from tp2.funding._pensions import Awards, Pensions
-from tp2.funding._setting import Setting, a_year_on, next_year
-
-# What is held of any group of active members.
-COUNT, PAY, ACCRUING, ACCRUED = range(4)
-# The parts of a value: all of it, and what future leavers will get.
-ALL, LEAVERS = range(2)
-
-
-@dataclass(frozen=True)
-class _Year:
-    """The year from one age. Chances are by years from today."""
-
-    living: Floats
-    leaving: Floats
-    staying: Floats
-    salary_rise: float
-    pay_rise: float
-    pension_rise: Floats | float
+from tp2.benefits.cohorts import Cohorts
+from tp2.benefits.increases import PRICES, SALARIES
+from tp2.benefits.pots import Pots
+from tp2.errors import InputError
+from tp2.funding._outlook import YEARS, Flows, at_start
+from tp2.funding._promises import Promises, Setting
+from tp2.funding._workforce import ACCRUING, PAY, Key
 
 
 class Service:
-    """Values at each age from `youngest`, and the projection of any members of those ages.
+    """What becomes of active members of these `ages`, who join within `last_intake` years.
 
     Attributes:
-        active: By age, the value of an active member's pension of 1: (part, wait, year).
-        deferred: By age, that of a deferred pension of 1, by year.
-        career_cost: By age, the value of all that an entrant who accrues 1 will earn: (part, year).
-        career_pay: By age, the value of all the pay of an entrant who is paid 1, by year.
+        staying: (age, year) the chance of being in service a year later.
+        rises: (quantity, age) what the year multiplies a stayer's count, pay and accrual by.
     """
 
     def __init__(
-        self,
-        setting: Setting,
-        pensions: Pensions,
-        living: Floats,
-        ages: range,
-        youngest_active: int,
-        salaried: bool,
+        self, setting: Setting, key: Key, ages: range, last_intake: int, salaried: bool
     ) -> None:
-        self._setting, self._pensions, self.ages = setting, pensions, ages
-        self._waits = max(setting.basis.vesting_years, 1)
-        self.years: dict[int, _Year] = {}
-        for age in ages:
-            leaving, rise = np.zeros(YEARS), 1.0
-            pension_rise: Floats | float = 1.0
-            if age >= youngest_active:
-                leaving = setting.leaving(age, ages.stop)
-                rise = setting.salary_rise(age, ages.stop)
-                pension_rise = setting.pension_rise(age, ages.stop)
-            self.years[age] = _Year(
-                living[age],
-                living[age] * leaving,
-                living[age] * (1 - leaving),
-                rise,
-                rise if salaried else 1.0,
-                pension_rise,
+        fund, self.ages = setting.fund, ages
+        births = np.arange(last_intake, -len(ages), -1)
+        rows = Cohorts(
+            age=ages.start + np.maximum(-births, 0),
+            sex=np.full(len(births), key[0]),
+            status=np.full(len(births), "active"),
+            retirement_age=np.full(len(births), key[1]),
+            pensions=np.ones((1, len(births))),
+            start=np.maximum(births, 0),
+            retirement=fund.benefits.retirement,
+            mortality=fund.mortality,
+            valuation_year=fund.valuation_year,
+            salary_growth=fund.salaries.growth,
+        )
+        earning = replace(fund.benefits, tranches=dict([*fund.benefits.tranches.items()][-1:]))
+        self._promises = promises = Promises(setting, earning, rows)
+        rows, pots, years = promises.cohorts, promises.pots, len(ages)
+        active = list(pots.fed)
+        opened = (amounts != (pot == active[0]) for pot, amounts in pots.opening.items())
+        if any(map(np.any, opened)) or pots.due_today.any():
+            raise InputError.at(
+                "benefits.additional",
+                "opens amounts for active members, so funding cannot tell what future service adds "
+                "to them; give it moves from the ledger's active pots instead",
             )
-        self.active: dict[int, Floats] = {}
-        self.deferred: dict[int, Floats] = {}
-        self.career_cost: dict[int, Floats] = {}
-        self.career_pay: dict[int, Floats] = {}
-        self._work_backwards()
+        # Where each row is, in each year, in an array by age and year.
+        self._cell = (
+            np.minimum(rows.age - ages.start + rows.years, years - 1),
+            promises.when[:years],
+        )
+        self._today = slice(last_intake, None)
 
-    def _work_backwards(self) -> None:
-        setting, pensions = self._setting, self._pensions
-        deferred = retirement_value(setting, pensions, self.ages.stop)
-        active, cost = np.zeros((2, 2, self._waits, YEARS))
-        active[ALL] = deferred
-        pay = np.zeros(YEARS)
-        a_year_less = np.maximum(np.arange(self._waits) - 1, 0)
-        for age in reversed(self.ages):
-            year, later = self.years[age], next_year(deferred)
-            widowed = setting.spouse_share * next_year(pensions.widowed[age + 1])
-            dying = (1 - year.living) * (setting.fund.benefits.death_lump_sum + widowed)
-            active = year.staying * next_year(active[:, a_year_less])
-            active[ALL] += dying
-            active[:, 0] += year.leaving * later
-            active *= setting.discount * year.pension_rise
-            deferred = setting.discount * setting.revaluation * (year.living * later + dying)
-            carried = setting.discount * year.staying
-            cost = active + carried * year.salary_rise * next_year(cost[:, a_year_less])
-            pay = 1 + carried * year.pay_rise * next_year(pay)
-            self.active[age], self.deferred[age] = active, deferred
-            self.career_cost[age], self.career_pay[age] = cost[:, -1], pay
+        rise = np.where(rows.serving, rows.salary_rise, 1.0)
+        self._rise = np.stack([np.ones_like(rise), rise if salaried else np.ones_like(rise), rise])
+        self.rises = self._rise[:, :, 0]
+        stays = [
+            replace(m, rate=m.rate / (rise if m.index is SALARIES else 1), index=PRICES, share=1.0)
+            for m in pots.moves
+            if m.source in pots.fed and m.target in pots.fed and m.rate is not None
+        ]
+        nobody = np.zeros(len(births))
+        self._people = Pots(
+            dict.fromkeys(pots.fed, nobody), stays, nobody, pots.life_of, years, pots.fed
+        )
+        chance = stays[0].rate * np.exp(-stays[0].living[0].force[:years, pots.life_of])
+        self.staying = np.zeros((years, YEARS))
+        np.add.at(self.staying, self._cell, chance)
 
-    def project(self, today: Floats, deferred: Floats, joining: Floats, awards: Awards) -> Floats:
-        """Follow today's members and some groups of entrants, and add their pensions to `awards`.
+        whole = promises.values()[:years, promises.active[0]]
+        stayers = promises.values(without="leaving")[:years, promises.active[0]]
+        self._costs = np.stack([whole, whole - stayers])
 
-        Args:
-            today: Today's active members: (quantity, wait, age).
-            deferred: Today's deferred pensions, by age.
-            joining: (group, COUNT to ACCRUING, age from `ages.start`, year).
-            awards: Its first group is today's members, and the others are those of `joining`.
+    def _held(self, quantity: int, joining: Floats, today: Floats | None = None) -> Floats:
+        """A quantity in service at each year's start: (years, wait, rows)."""
+        amounts = self._people.amounts()
+        amounts[:-1, -1] = joining[self._cell] * self._promises.cohorts.waiting
+        if today is not None:
+            amounts[0, :, self._today] += today[quantity][:, self.ages]
+        self._people.forward(self._rise[quantity], amounts)
+        return amounts[:-1]
+
+    def career(self, age: int) -> Floats:
+        """Today's values, by the year of joining at `age`, of an entrant's pay and accrual of 1.
 
         Returns:
-            Members, pay, cost and the leavers' part of the cost: (4, group, year).
+            (3, year): the pay, the cost, and the leavers' part of the cost.
         """
-        setting, groups = self._setting, 1 + len(joining)
-        held = np.zeros((4, groups, self._waits, YEARS))
-        left, flows = np.zeros((groups, YEARS)), np.zeros((4, groups, YEARS))
-        for age in self.ages:
-            year = self.years[age]
-            held[:, 0, :, 0] += today[:, :, age]
-            held[:ACCRUED, 1:, -1] += joining[:, :, age - self.ages.start].swapaxes(0, 1)
-            left[0, 0] += deferred[age]
-            flows[:2] += held[:ACCRUING].sum(axis=2)
-            flows[2:] += np.einsum("gwt,pwt->pgt", held[ACCRUING], self.active[age])
-            held[ACCRUED] = (held[ACCRUED] + held[ACCRUING]) * year.pension_rise
-            held[PAY] *= year.pay_rise
-            held[ACCRUING] *= year.salary_rise
-            left *= setting.revaluation
-            dead = (1 - year.living) * (held[ACCRUED].sum(axis=1) + left)
-            awards.cash[:, :, 1] += setting.fund.benefits.death_lump_sum * dead
-            awards.spouse[:, age + 1] += setting.spouse_share * a_year_on(dead)
-            left = a_year_on(year.living * left + year.leaving * held[ACCRUED, :, 0])
-            stayed, held = year.staying[:-1] * held[..., :-1], np.zeros(held.shape)
-            held[:, :, :-1, 1:] = stayed[:, :, 1:]
-            held[:, :, 0, 1:] += stayed[:, :, 0]
-        retire(setting, awards, self.ages.stop, held[ACCRUED].sum(axis=1) + left)
-        return flows
+        promises, one = self._promises, np.zeros(self.staying.shape)
+        one[self.ages.index(age)] = 1
+        pay = (self._held(PAY, one).sum(axis=1) * promises.worth[: len(one)]).sum(axis=0)
+        costs = np.einsum("kwr,pkwr->pr", self._held(ACCRUING, one), self._costs)
+        joins = one[self._cell] * promises.cohorts.waiting
+        return np.array([promises.by_year(joins * value) for value in (pay, *costs)])
 
+    def payroll(self, pay: Floats) -> Floats:
+        """The pay, by (year, date), of those who join with this pay by (age, year)."""
+        return at_start(self._promises.by_year(self._held(PAY, pay).sum(axis=1)))
 
-def _cash_at_retirement(setting: Setting) -> float:
-    benefits = setting.fund.benefits
-    return benefits.lump_sum + benefits.commuted_share * benefits.commutation_factor
-
-
-def retirement_value(setting: Setting, pensions: Pensions, age: int) -> Floats:
-    """By year, the value of all that an accrued pension of 1 gives on retiring at `age`."""
-    kept = 1 - setting.fund.benefits.commuted_share
-    value: Floats = kept * pensions.single[age] + setting.spouse_share * pensions.reversion[age]
-    return value + _cash_at_retirement(setting)
-
-
-def retire(setting: Setting, awards: Awards, age: int, accrued: Floats) -> None:
-    """Add to `awards` what these accrued pensions, by (group, year), give on retiring at `age`."""
-    awards.cash[:, :, 0] += _cash_at_retirement(setting) * accrued
-    awards.member[:, age] += (1 - setting.fund.benefits.commuted_share) * accrued
-    awards.spouse[:, age] += setting.spouse_share * accrued
-    awards.joint[:, age] += setting.spouse_share * accrued
+    def project(self, joining: Floats, today: Floats | None = None) -> Flows:
+        """Follow `joining` (quantity, age, year), and `today` (quantity, wait, age)."""
+        promises, years = self._promises, len(self.ages)
+        count, pay, accruing = (self._held(q, joining[q], today) for q in range(len(joining)))
+        costs = np.einsum("kwr,pkwr->pkr", accruing, self._costs) / promises.worth[:years]
+        credited = promises.pots.amounts()
+        credited[:years, promises.active[0]] = accruing
+        members, *money = map(promises.by_year, (count.sum(axis=1), pay.sum(axis=1), *costs))
+        payroll, cost, leaver_cost = at_start(np.array(money))
+        return Flows(members, payroll, cost, leaver_cost, promises.payments(credited))

@@ -109,8 +109,9 @@ class Entrants:
 
     @staticmethod
     def _check_members(members: Members, faults: Faults) -> None:
-        for name in ("accrued_pension", "service"):
-            if (values := getattr(members, name)) is not None:
+        past = {"accrued_pension": members.accrued_pension, "service": members.service}
+        for name, values in {**past, **members.tranches}.items():
+            if values is not None:
                 members.blame(faults, values > 0, name, "must be 0: entrants bring no past service")
         if members.status is not None:
             members.blame(faults, members.status != "active", "status", "entrants must be active")
