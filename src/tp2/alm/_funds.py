@@ -54,12 +54,13 @@ class Split:
         )
         dates = np.arange(len(self.expected))
         exposed = 2 * _NUDGE * dates * self.expected
-        unlinked = np.divide(down - up, exposed, out=np.zeros(len(dates)), where=exposed > 0)
+        unlinked = np.divide(down - up, exposed, out=np.zeros(len(dates)), where=exposed != 0)
+        beyond = np.abs(unlinked - 0.5) > 0.5 + 1e-6
         unlinked = np.clip(unlinked, 0, 1)
         unlinked[unlinked > 1 - 1e-6] = 1.0
         self.shares = np.array([unlinked * np.exp(self.force * dates), 1 - unlinked])
         self.payments = self.shares * self.expected
-        mixed = bool(((unlinked > 0) & (unlinked < 1)).any())
+        mixed = bool((((unlinked > 0) & (unlinked < 1)) | beyond).any())
         bases = _bases(mortality)
         self.notes = _notes(fund, pots, bases, inflation, mixed)
         self.actual = self._actual_pots(fund, bases)
@@ -146,10 +147,7 @@ def _with_longevity(life: Life, change: Longevity) -> Life:
 
 def _spared_until_its_table(life: Life) -> Life:
     """A basis on which nobody dies before retirement needs no rates for a younger spouse."""
-    covered = np.isfinite(life.force)
-    return replace(
-        life, force=np.where(~covered.cumsum(0).astype(bool) & covered.any(0), 0, life.force)
-    )
+    return replace(life, force=np.where(life.too_young, 0.0, life.force))
 
 
 def _binding(rule: Increases, inflation: float) -> Increases:

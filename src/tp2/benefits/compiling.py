@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from tp2._frozen import Floats, Integers
@@ -15,6 +17,7 @@ from tp2.benefits.pots import Move, Paid, Pot, Pots
 from tp2.benefits.retirement import adjustment
 from tp2.benefits.rules import Benefits, Tranche, tranches_of
 from tp2.benefits.spouse import add_spouse
+from tp2.errors import InputError
 
 
 def compile_rules(rules: Benefits, cohorts: Cohorts, floor_timing: str) -> Pots:
@@ -31,7 +34,26 @@ def compile_rules(rules: Benefits, cohorts: Cohorts, floor_timing: str) -> Pots:
     lengths = [len(move.rate) + 1 for move in moves if move.rate is not None]
     lengths += [len(life.force) for move in moves for life in move.living]
     opening = {pot: amounts for ledger in ledgers for pot, amounts in ledger.opening.items()}
-    return Pots(opening, moves, due_today, cohorts.life_of, max(lengths))
+    pots = Pots(opening, moves, due_today, cohorts.life_of, max(lengths))
+    return _seen_through(pots) if rules.additional else pots
+
+
+def _seen_through(pots: Pots) -> Pots:
+    """The pots of a user's benefits, for long enough to pay everything. Nothing may go missing."""
+    if pots.runs.spans[-1, :, 1].any():
+        pots = replace(pots, years=pots.years + len(pots.opening))
+    amounts = pots.amounts()
+    pots.forward(pots.growth(0.0), amounts)
+    for move in pots.moves:
+        held, cause = amounts[:, pots.place[move.source]] != 0, ""
+        if held[-1].any():
+            cause = "never empties: give its moves a life, or a rate that ends"
+        for life in move.living:
+            if (held[: len(life.force)] & life.too_young[:, pots.life_of]).any():
+                cause = f"depends on the {life.name}'s life at an age below its mortality table"
+        if cause:
+            raise InputError.at("benefits.additional", f"the pot {move.source.name!r} {cause}")
+    return pots
 
 
 def _written(

@@ -28,7 +28,10 @@ class Benefit(Protocol):
     """Any promise that is linear in the accrued pensions."""
 
     def add_to(self, ledger: Ledger) -> None:
-        """Write the benefit's pots, moves and shares. It is called once for each tranche."""
+        """Write the benefit's pots, moves and shares. It is called once for each tranche.
+
+        In funding some rows join later: a row's year 0 is `ledger.cohorts.start` years from today.
+        """
 
 
 def active_pots(tranche: str, vesting_years: int) -> list[Pot]:

@@ -14,6 +14,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tp2._core.benefits import loops
 from tp2._frozen import Floats, Integers
@@ -47,6 +48,12 @@ class Life:
     force: Floats
     shocked: bool
 
+    @property
+    def too_young(self) -> NDArray[np.bool_]:
+        """(years, lives) the years before its table starts, in which its force is infinite."""
+        covered = np.isfinite(self.force)
+        return np.asarray((covered.cumsum(axis=0) == 0) & covered.any(axis=0))
+
 
 @dataclass(frozen=True, eq=False)
 class Move:
@@ -68,6 +75,10 @@ class Move:
     living: tuple[Life, ...] = ()
     dying: Life | None = None
     cause: str = "staying"
+
+    def __post_init__(self) -> None:
+        if len(self.living) > 2:
+            raise ValueError(f"a move from {self.source.name!r} depends on more than two lives")
 
 
 class Runs(NamedTuple):
@@ -145,7 +156,7 @@ class Pots:
                 span[0] = held[0], held[-1] + 1
         packed = loops.pack(
             np.array(moves, dtype=np.int64).reshape(-1, 6),
-            [move.rate for move in self.moves],
+            [None if move.rate is None else _dense(move.rate, rows) for move in self.moves],
             np.array([move.share for move in self.moves], dtype=np.float64),
             np.exp(-self.forces),
             np.array([life.shocked for life in self.lives], dtype=np.uint8),
@@ -218,3 +229,8 @@ class Pots:
         if amounts.shape != (self.years + 1, len(self.place), len(self.life_of)):
             raise ValueError(f"amounts of shape {amounts.shape} are not those of these pots")
         return amounts
+
+
+def _dense(rate: Floats, rows: int) -> Floats:
+    whole = rate if rate.shape[1:] == (rows,) else np.broadcast_to(rate, (len(rate), rows))
+    return np.ascontiguousarray(whole, dtype=np.float64)

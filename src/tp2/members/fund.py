@@ -121,19 +121,15 @@ class Fund:
 
     def _retirement_ages(self, faults: Faults) -> Floats:
         members = self.members
-        ages = np.full(len(members), float(self.retirement_age))
-        by_sex_first = sorted(self.retirement_ages, key=lambda key: key not in ("female", "male"))
-        for label in by_sex_first:
-            column = members.sex if label in ("female", "male") else members.group
-            if column is not members.sex and (column is None or label not in column):
+        for label in self.retirement_ages:
+            if label not in ("female", "male") and (
+                members.group is None or label not in members.group
+            ):
                 faults.add(f"retirement_ages.{label}", f"{members.source} has no such group")
-            else:
-                ages[column == label] = self.retirement_ages[label]
         if {"female", "male"} & set(self.retirement_ages):
             cause = "is needed, because the retirement age differs by sex"
             members.blame(faults, members.sex == "unknown", "sex", cause)
-        own = members.retirement_age
-        return ages if own is None else np.where(np.isnan(own), ages, own)
+        return retirement_ages_of(members, self.retirement_age, self.retirement_ages)
 
     def _pensions(
         self, active: np.typing.NDArray[np.bool_], faults: Faults
@@ -210,6 +206,16 @@ class Fund:
                 f"which covers ages {withdrawal.first_age} to {withdrawal.last_age}"
             )
             members.blame(faults, active & (youngest < last - 1) & outside, "age", cause)
+
+
+def retirement_ages_of(members: Members, usual: int, others: Mapping[str, int]) -> Floats:
+    """Each row's own retirement age; or else that of its group, that of its sex, or the usual."""
+    ages = np.full(len(members), float(usual))
+    for label in sorted(others, key=lambda label: label not in ("female", "male")):
+        column = members.sex if label in ("female", "male") else members.group
+        if column is not None:
+            ages[column == label] = others[label]
+    return _filled(members.retirement_age, ages)
 
 
 def _filled(given: Floats | None, fallback: Floats) -> Floats:

@@ -127,8 +127,14 @@ def left_out(valuation: Valuation, parts: Mapping[str, Any]) -> Iterator[str]:
         yield "Nobody dies before retirement, because the mortality has no before_retirement table."
     if mortality.volatility or mortality.market_loading:
         yield "The mortality's volatility and market loading are not used: its trend is certain."
-    if parts.get("benefits", Benefits()) != Benefits():
-        yield "The scheme does not use [benefits]: its rules are the keys of [social]."
+    rules, usual = parts.get("benefits", Benefits()), Benefits()
+    if given := [name for name, rule in vars(usual).items() if getattr(rules, name) != rule]:
+        yield (
+            "The scheme does not use [benefits]: its rules are the keys of [social]. "
+            f"Left out: {', '.join(given)}."
+        )
+    if members is not None and members.tranches:
+        yield "The members' tranches are not used: only service and accrued_pension are credited."
     pay = parts.get("salaries", Salaries())
     shocks = (pay.general_volatility, pay.inflation_loading, pay.inflation_response)
     if any(shocks) or pay.market_loading or pay.individual_volatility != AgeDecay():

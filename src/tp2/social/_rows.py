@@ -7,10 +7,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tp2._frozen import Floats, Integers, Texts
+from tp2._frozen import Floats, Integers
 from tp2.errors import Faults
 from tp2.members import Members
-from tp2.members.members import SEXES, STATUSES
+from tp2.members.fund import retirement_ages_of
+from tp2.members.members import SEXES, STATUSES, codes
 from tp2.mortality import BySex
 from tp2.mortality.table import OLDEST_AGE
 from tp2.social._tables import Group, salary_scale
@@ -78,10 +79,6 @@ def _add_up(pieces: Iterator[Census]) -> Census:
     return replace(total, squares=np.ascontiguousarray(by_total))
 
 
-def _codes(values: Texts, choices: tuple[str, ...]) -> Integers:
-    return np.select([values == choice for choice in choices], list(range(len(choices))))
-
-
 class _Reader:
     """Checks one list of members against the scheme, and cuts its rows into pieces by cell."""
 
@@ -90,30 +87,20 @@ class _Reader:
     ) -> None:
         self.scheme, self.members, self.steps, self.joining = scheme, members, steps, joining
         self.band = 0 if joining else scheme.age_band
-        self.retirement_age = self._retirement_ages()
-        self.sex = _codes(members.sex, SEXES)
+        self.retirement_age = retirement_ages_of(
+            members, scheme.retirement_age, scheme.retirement_ages
+        ).astype(np.int64)
+        self.sex = codes(members.sex, SEXES).astype(np.int64)
         self.salary, self.service, self.accrued = (
             np.full(len(members), np.nan) if column is None else column
             for column in (members.salary, members.service, members.accrued_pension)
         )
         if members.status is not None:
-            self.status = _codes(members.status, STATUSES)
+            self.status = codes(members.status, STATUSES).astype(np.int64)
         else:
             retired = (members.age >= self.retirement_age) & (not joining)
             self.status = np.where(retired, _PENSIONER, _ACTIVE)
         self._check(faults)
-
-    def _retirement_ages(self) -> Integers:
-        members, others = self.members, self.scheme.retirement_ages
-        ages = np.full(len(members), float(self.scheme.retirement_age))
-        for label in sorted(others, key=lambda label: label not in ("female", "male")):
-            if (
-                column := members.sex if label in ("female", "male") else members.group
-            ) is not None:
-                ages[column == label] = others[label]
-        if members.retirement_age is not None:
-            ages = np.where(np.isnan(members.retirement_age), ages, members.retirement_age)
-        return ages.astype(np.int64)
 
     def _check(self, faults: Faults) -> None:
         scheme, members, mortality = self.scheme, self.members, self.scheme.mortality

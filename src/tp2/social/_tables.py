@@ -13,6 +13,7 @@ import numpy as np
 
 from tp2._core.machine import require_memory
 from tp2._frozen import Floats, Integers
+from tp2.benefits.spouse import partner
 from tp2.errors import Faults
 from tp2.mortality import BySex
 from tp2.social.assumptions import Assumptions
@@ -182,8 +183,7 @@ class _Builder:
         rule = self.scheme.spouse
         if rule is None or not rule.fraction or group.status == "dependant":
             return alive, 0.0
-        sex = {"female": "male", "male": "female"}.get(group.sex, group.sex)
-        older = rule.husband_older_by * (1 if sex == "male" else -1)
+        sex, older = partner(rule, group.sex)
         # A spouse a little younger than the table starts takes its first rate.
         covered = self.scheme.mortality.ages_covered(sex)
         first = min(max(youngest + older, min(youngest, covered.start)), covered.stop - 1)
