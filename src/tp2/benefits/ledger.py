@@ -28,7 +28,15 @@ class Benefit(Protocol):
     """Any promise that is linear in the accrued pensions."""
 
     def add_to(self, ledger: Ledger) -> None:
-        """Write the benefit's pots, moves and shares. It is called once for each tranche."""
+        """Write the benefit's pots, moves and shares. It is called once for each tranche.
+
+        In funding some rows join later: a row's year 0 is `ledger.cohorts.start` years from today.
+        """
+
+
+def active_pots(tranche: str, vesting_years: int) -> list[Pot]:
+    """The pots of a tranche's members in service, by the year-ends left until vesting."""
+    return [Pot(f"active {wait}", "service", tranche) for wait in range(max(vesting_years, 1))]
 
 
 class Ledger:
@@ -54,8 +62,7 @@ class Ledger:
         self._shares: dict[tuple[Event, Pot | Paid], float] = {}
         self.worker = cohorts.life("worker", cohorts.wait > 0, working=True)
         self.member = cohorts.life("member", np.ones(len(pensions), dtype=np.bool_))
-        waits = range(max(cohorts.vesting_years, 1))
-        self.active = [self.pot(f"active {wait}", "service") for wait in waits]
+        self.active = [self.pot(p.name, p.stage) for p in active_pots(name, cohorts.vesting_years)]
         self.leavers, self.deferred = (self.pot(n, "deferment") for n in ("leavers", "deferred"))
         self.pension = self.annuity("pension", self.member)
 

@@ -125,20 +125,16 @@ class Fund:
         return replace(self, members=earning, retirement_ages={})
 
     def _retirement_ages(self, faults: Faults) -> Floats:
-        members, sex = self.members, self.members._codes["sex"]
-        ages = np.broadcast_to(np.float64(self.retirement_age), len(members))
-        by_sex_first = sorted(self.retirement_ages, key=lambda key: key not in ("female", "male"))
-        for label in by_sex_first:
-            if label in ("female", "male"):
-                chosen = sex == SEXES.index(label)
-            elif members.group is None or not (chosen := members.group == label).any():
+        members = self.members
+        for label in self.retirement_ages:
+            if label not in ("female", "male") and (
+                members.group is None or label not in members.group
+            ):
                 faults.add(f"retirement_ages.{label}", f"{members.source} has no such group")
-                continue
-            ages = np.where(chosen, float(self.retirement_ages[label]), ages)
         if {"female", "male"} & set(self.retirement_ages):
             cause = "is needed, because the retirement age differs by sex"
-            members.blame(faults, sex == SEXES.index("unknown"), "sex", cause)
-        return _filled(members.retirement_age, lambda: ages)
+            members.blame(faults, members._codes["sex"] == SEXES.index("unknown"), "sex", cause)
+        return retirement_ages_of(members, self.retirement_age, self.retirement_ages)
 
     def _pensions(self, active: Mask, faults: Faults) -> tuple[Floats, Floats | None]:
         members, rate = self.members, self.accrual_rate
@@ -221,6 +217,17 @@ class Fund:
             )
             serving = (status == _ACTIVE) & (youngest < last - 1)
             members.blame(faults, serving & outside, "age", cause)
+
+
+def retirement_ages_of(members: Members, usual: int, others: Mapping[str, int]) -> Floats:
+    """Each row's own retirement age; or else that of its group, that of its sex, or the usual."""
+    ages = np.broadcast_to(np.float64(usual), len(members))
+    for label in sorted(others, key=lambda label: label not in ("female", "male")):
+        if label in ("female", "male"):
+            ages = np.where(members._codes["sex"] == SEXES.index(label), others[label], ages)
+        elif members.group is not None:
+            ages = np.where(members.group == label, others[label], ages)
+    return _filled(members.retirement_age, lambda: ages)
 
 
 def _filled(given: Floats | None, fallback: Callable[[], Floats]) -> Floats:

@@ -165,7 +165,7 @@ class Members(ByValue):
     def _codes(self) -> dict[str, Codes]:
         """Each sex and status as its place in `SEXES` or `STATUSES`, since text compares slowly."""
         return {
-            name: _coded(values, choices)
+            name: codes(values, choices)
             for name, choices in _TEXTS.items()
             if choices and (values := getattr(self, name)) is not None
         }
@@ -262,7 +262,7 @@ class Members(ByValue):
         return f"Members({self.count.sum():,.6g} people in {len(self):,} rows)"
 
 
-def _coded(values: Texts, choices: Sequence[str]) -> Codes:
+def codes(values: Texts, choices: Sequence[str]) -> Codes:
     """Which of the choices each value is; or -1."""
     found = np.full(len(values), -1, dtype=np.int8)
     for code, choice in enumerate(choices, start=1):
