@@ -32,6 +32,7 @@ nav:
   - Your own fund:
       - guides/first-price.md
       - guides/members.md
+      - guides/scheme.md
       - guides/tables-and-curves.md
       - guides/calibration.md
       - guides/texas-teachers.md

@@ -38,9 +38,10 @@ def test_init_writes_nothing_where_any_of_its_files_is_there():
 def test_the_starters_suggestions_are_valid():
     path = Path("fund/case.toml")
     keys = "retirement_ages|female_share|amounts|status|career_average|lump_sum|spouse"
+    keys += "|retirement|early_reduction|late_increase"
     text, count = re.subn(rf"^# ({keys}) =", r"\1 =", path.read_text(), flags=re.MULTILINE)
     path.write_text(text)
-    assert count == 7
+    assert count == 10
     assert check()["benefits"]["lump_sum"] == "3 times the pension"
 
 
