@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import atexit
+import gc
 import importlib
+import os
 import pkgutil
 import sys
 from typing import Any
@@ -18,6 +21,14 @@ INTERRUPTED = 130
 
 
 class _Commands(click.Group):
+    def __call__(self, *args: Any, **kwargs: Any) -> Any:
+        """Run as a program, which has the process to itself."""
+        # NumPy's idle threads otherwise spin for a tenth of a second, on cores that a price needs.
+        os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "20")
+        # Frozen objects are not searched for garbage as Python exits.
+        atexit.register(gc.freeze)
+        return super().__call__(*args, **kwargs)
+
     def list_commands(self, ctx: click.Context) -> list[str]:
         return sorted(module.name for module in pkgutil.iter_modules(commands.__path__))
 

@@ -8,7 +8,7 @@ from dataclasses import KW_ONLY, dataclass
 from typing import Any, TypeAlias
 
 from tp2._frozen import assign
-from tp2.report._formats import checked_format
+from tp2.report.document import Chart
 
 Values: TypeAlias = Iterable[Any]
 ERRORS_DRAWN = 2
@@ -57,31 +57,6 @@ class Band:
     def __post_init__(self) -> None:
         assign(self, low=_floats(self.low), high=_floats(self.high))
         _require_equal_lengths(self.name, self.low, self.high)
-
-
-@dataclass(frozen=True)
-class Chart:
-    """What every chart has.
-
-    Attributes:
-        x_label: What the x values or the labels are.
-        y_label: What the values are, with their unit.
-        format: The values' number format; a percentage puts percentages on the axis.
-        reference: A value at which to rule a line, such as a funding level of 1.
-        note: A sentence under the chart.
-    """
-
-    title: str
-    _: KW_ONLY
-    x_label: str = ""
-    y_label: str = ""
-    format: str | None = None
-    reference: float | None = None
-    note: str = ""
-
-    def __post_init__(self) -> None:
-        if self.format is not None:
-            checked_format(self.format)
 
 
 @dataclass(frozen=True)

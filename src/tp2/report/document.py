@@ -16,7 +16,6 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 from tp2._core.estimates import Estimate
 from tp2._frozen import assign
 from tp2.report._formats import checked_format, error_format, format_for, number_text
-from tp2.report.charts import Chart
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -207,6 +206,31 @@ def columns_of(source: Any) -> dict[str, tuple[Any, ...]]:
 def is_numeric(column: Iterable[Cell]) -> bool:
     """Whether a column holds any number, and so is aligned to the right."""
     return any(isinstance(cell, Number) and cell.value is not None for cell in column)
+
+
+@dataclass(frozen=True)
+class Chart:
+    """What every chart has. The kinds of chart are in `charts.py`.
+
+    Attributes:
+        x_label: What the x values or the labels are.
+        y_label: What the values are, with their unit.
+        format: The values' number format; a percentage puts percentages on the axis.
+        reference: A value at which to rule a line, such as a funding level of 1.
+        note: A sentence under the chart.
+    """
+
+    title: str
+    _: KW_ONLY
+    x_label: str = ""
+    y_label: str = ""
+    format: str | None = None
+    reference: float | None = None
+    note: str = ""
+
+    def __post_init__(self) -> None:
+        if self.format is not None:
+            checked_format(self.format)
 
 
 Block: TypeAlias = Paragraph | Caution | Code | Facts | Table | Chart

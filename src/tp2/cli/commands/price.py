@@ -38,7 +38,7 @@ def command(
 
     check_output(output)
     _, pricer = pricing_options.case_and_pricer(case, settings, threads, flags)
-    with progress_bar("Pricing") as progress, warnings.catch_warnings():
+    with progress_bar("Pricing", after=0.5) as progress, warnings.catch_warnings():
         warnings.simplefilter("ignore", ResultWarning)  # the document shows them
         result = pricer.run(progress)
     emit(price_document(result), as_json=as_json, output=output)

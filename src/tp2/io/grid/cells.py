@@ -14,6 +14,8 @@ from numpy.typing import NDArray
 from tp2._frozen import Floats, Integers
 from tp2.errors import Faults
 
+_PUNCTUATION = re.compile(r"(?!(?<=\d)\.(?=\d))[\W_]")
+
 
 @dataclass(frozen=True)
 class ErrorCell:
@@ -116,4 +118,4 @@ def shown(cell: Cell) -> str:
 def key(name: Cell) -> str:
     """A name without its letter case, spaces and punctuation: "Date of Birth" is "dateofbirth"."""
     text = unicodedata.normalize("NFKC", text_of(name)).casefold()
-    return re.sub(r"(?!(?<=\d)\.(?=\d))[\W_]", "", text)
+    return text if text.isalnum() else _PUNCTUATION.sub("", text)

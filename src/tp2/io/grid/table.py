@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
@@ -38,13 +39,18 @@ class Grid(SheetCells):
         """These rows of one column."""
         return Column(self, index, np.asarray(rows, dtype=np.int64), name)
 
+    @cached_property
+    def _top_keys(self) -> dict[int, set[str]]:
+        """A reader may try several layouts, each against every one of these rows."""
+        return {row: set(map(key, self.row(row))) for row in self.top_rows()}
+
     def find_header(self, columns: Wanted, required: Collection[str] | None = None) -> int | None:
         """The row that names most of `columns`, among those that name all that are required."""
         headings = _headings(columns)
         needed = set(headings.values() if required is None else required)
         best, most = None, 0
-        for row in self.top_rows():
-            found = {headings[k] for k in map(key, self.row(row)) if k in headings}
+        for row, keys in self._top_keys.items():
+            found = {headings[k] for k in headings.keys() & keys}
             if needed <= found and len(found) > most:
                 best, most = row, len(found)
         return best

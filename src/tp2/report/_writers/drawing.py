@@ -17,8 +17,8 @@ from tp2._frozen import Floats
 from tp2.report._formats import format_for, printable
 from tp2.report._writers import colours
 from tp2.report._writers.canvas import LETTER, LINE, WIDTH, Canvas, Scale, isolated, scale_for
-from tp2.report.charts import ERRORS_DRAWN, Bars, Chart, Fan, Lines, Series, Waterfall
-from tp2.report.document import Number
+from tp2.report.charts import ERRORS_DRAWN, Bars, Fan, Lines, Series, Waterfall
+from tp2.report.document import Chart, Number
 
 _PLOT_HEIGHT = 250
 _LABEL_LETTERS = 24

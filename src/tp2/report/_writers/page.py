@@ -11,8 +11,7 @@ from markupsafe import Markup
 
 from tp2 import __version__
 from tp2.report._formats import printable
-from tp2.report.charts import Chart
-from tp2.report.document import Cell, Document, Number, Table, is_numeric
+from tp2.report.document import Cell, Chart, Document, Number, Table, is_numeric
 
 if TYPE_CHECKING:
     from tp2.report._writers.drawing import Drawing

@@ -13,8 +13,8 @@ import xlsxwriter
 from tp2.report._formats import format_for, printable, spreadsheet_format
 from tp2.report._writers import colours
 from tp2.report._writers.sheet import Sheet
-from tp2.report.charts import ERRORS_DRAWN, Bars, Chart, Fan, Lines, Series, Waterfall
-from tp2.report.document import Caution, Code, Document, Facts, Paragraph, Section, Table
+from tp2.report.charts import ERRORS_DRAWN, Bars, Fan, Lines, Series, Waterfall
+from tp2.report.document import Caution, Chart, Code, Document, Facts, Paragraph, Section, Table
 
 _CHART_ROWS = 19
 _NAME_LETTERS = 31
