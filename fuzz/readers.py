@@ -141,7 +141,7 @@ def case(path, plain, example):
 def result(path, plain):
     found = saved.load_result(path)
     assert _finite(found)
-    assert saved.result_from_json(saved.result_to_json(found), "again") == found
+    assert saved.result_from_json(found.to_json(), "again") == found
     assert all(len(frame.columns) for frame in (found.hedge, found.ladder, found.cash_flows))
     assert str(found)
 
