@@ -118,3 +118,11 @@ def test_the_report_has_the_rules_and_a_tranches_name_stays_text(tmp_path):
     assert "&lt;b&gt;1997" in page
     assert "<b>1997" not in page
     assert "Normal age 60" in page
+
+
+def test_a_grid_reaches_a_tranches_keys():
+    grid = {"benefits.tranches.pre_1997.normal_age": [60, 65]}
+    small = ["pricing.primary=64", "pricing.secondary=32", "pricing.scrambles=4"]
+    own, later = tp2.batch.run_batch([CASE], grid=grid, settings=small, workers=1)
+    assert own.deterministic_value == pytest.approx(VALUE, rel=1e-8)
+    assert later.deterministic_value < 0.99 * VALUE

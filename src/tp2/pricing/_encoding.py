@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from tp2 import __version__
+from tp2.members import Benefits, Fund
 
 if TYPE_CHECKING:
     from _typeshed import DataclassInstance
@@ -28,6 +29,9 @@ def _plain(value: Any, *, labels: bool = True) -> Any:
     if dataclasses.is_dataclass(value):
         kept = (field.name for field in dataclasses.fields(value) if labels or field.compare)
         fields = {name.lstrip("_"): _plain(getattr(value, name), labels=labels) for name in kept}
+        if isinstance(value, Benefits) and not labels:
+            # Keys are sorted for a fingerprint, but new service goes to the last tranche.
+            fields["tranches"] = list(fields["tranches"].items())
         return {"type": type(value).__name__, **fields}
     if isinstance(value, Mapping):
         return {key: _plain(entry, labels=labels) for key, entry in value.items()}
@@ -40,12 +44,16 @@ def _plain(value: Any, *, labels: bool = True) -> Any:
 
 def fingerprint(*inputs: Any) -> str:
     """A hash that changes when any figure of the inputs does, or tp2's version."""
-    text = json.dumps([__version__, _plain(inputs, labels=False)], sort_keys=True)
+    # A user's own benefit may hold anything, such as a date.
+    text = json.dumps([__version__, _plain(inputs, labels=False)], sort_keys=True, default=repr)
     return hashlib.sha256(text.encode()).hexdigest()
 
 
 def result_to_data(result: DataclassInstance) -> dict[str, Any]:
-    """The saved form of a result."""
+    """The saved form of a result. A fund with a user's own benefits could not be built again."""
+    fund = getattr(result, "fund", None)
+    if isinstance(fund, Fund) and fund.benefits.additional:
+        result = dataclasses.replace(result, fund=None)
     fields = _plain(result)
     del fields["type"]
     return {"format": FORMAT, "format_version": FORMAT_VERSION, **fields}
