@@ -10,6 +10,7 @@ from click.testing import CliRunner
 
 import tp2
 from tests.cli.small_case import run
+from tp2.batch import run_batch
 from tp2.cli import main
 from tp2.cli.commands.analyse import command
 
@@ -120,9 +121,9 @@ def test_the_report_has_the_rules_and_a_tranches_name_stays_text(tmp_path):
     assert "Normal age 60" in page
 
 
-def test_a_grid_reaches_a_tranches_keys():
+def test_a_grid_reaches_a_tranches_keys(tmp_path):
     grid = {"benefits.tranches.pre_1997.normal_age": [60, 65]}
     small = ["pricing.primary=64", "pricing.secondary=32", "pricing.scrambles=4"]
-    own, later = tp2.batch.run_batch([CASE], grid=grid, settings=small, workers=1)
+    own, later = run_batch(CASE, tmp_path, grid=grid, settings=small, workers=1).outcomes
     assert own.deterministic_value == pytest.approx(VALUE, rel=1e-8)
     assert later.deterministic_value < 0.99 * VALUE
