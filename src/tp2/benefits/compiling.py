@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from tp2._frozen import Floats, Integers
 from tp2.benefits import cash
 from tp2.benefits.cohorts import Cohorts
-from tp2.benefits.increases import PRICES, Increases
+from tp2.benefits.increases import Increases
 from tp2.benefits.leaving import add_leaving
 from tp2.benefits.ledger import Ledger
 from tp2.benefits.pension import add_pension
@@ -66,13 +68,17 @@ def _written(
     return ledger
 
 
-def compile_payments(payments: Floats, *, real: bool) -> Pots:
-    """The pots of certain payments at 0, 1, 2, ... years, in today's prices or in money."""
-    pot, index = Pot("payments", "payment"), PRICES if real else Increases.none()
-    later = payments[1:, None].copy()
-    moves = [
-        Move(pot, pot, np.ones_like(later), index),
-        Move(pot, Paid.END, later / 2, index),
-        Move(pot, Paid.START, np.vstack([np.zeros(1), later / 2])),
-    ]
-    return Pots({pot: np.ones(1)}, moves, payments[:1], np.zeros(1, dtype=np.int64), len(payments))
+def compile_payments(payments: Mapping[Increases, Floats]) -> Pots:
+    """The pots of certain payments at 0, 1, 2, ... years, which each grow with an index."""
+    moves, opening = [], {}
+    for index, amounts in payments.items():
+        pot, later = Pot("payments", "payment", repr(index)), amounts[1:, None]
+        opening[pot] = np.ones(1)
+        moves += [
+            Move(pot, pot, np.ones_like(later), index),
+            Move(pot, Paid.END, later / 2, index),
+            Move(pot, Paid.START, np.vstack([np.zeros(1), later / 2])),
+        ]
+    due_today = np.sum([amounts[:1] for amounts in payments.values()], axis=0)
+    years = max(map(len, payments.values()))
+    return Pots(opening, moves, due_today, np.zeros(1, dtype=np.int64), years)

@@ -52,7 +52,7 @@ class _Salaries(Increases):
     """Prices, and the shocks to real salaries. Expected real growth is in a move's rate."""
 
 
-PRICES, SALARIES = Increases(), _Salaries()
+PRICES, MONEY, SALARIES = Increases(), Increases.none(), _Salaries()
 
 
 def in_logs(index: Increases) -> tuple[float, float, float, float]:

@@ -7,6 +7,7 @@ import numpy as np
 from tp2._frozen import Floats, Integers
 from tp2.benefits.cohorts import Cohorts
 from tp2.benefits.compiling import compile_payments, compile_rules
+from tp2.benefits.increases import MONEY, PRICES
 from tp2.benefits.pots import Pots
 from tp2.errors import InputError
 from tp2.members.cash_flows import CashFlowFund
@@ -47,7 +48,7 @@ def cohorts_of(fund: Fund, rows: Integers | None = None) -> Cohorts:
 def pots_of(fund: Fund | CashFlowFund, floor_timing: str = "late") -> Pots:
     """Any fund's promises. `floor_timing` serves where its rules state none."""
     if isinstance(fund, CashFlowFund):
-        return compile_payments(fund.yearly(), real=fund.terms == "real")
+        return compile_payments({PRICES if fund.terms == "real" else MONEY: fund.yearly()})
     return compile_rules(fund.benefits, cohorts_of(fund), floor_timing)
 
 

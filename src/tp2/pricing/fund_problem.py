@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
-from tp2._core import outlook, propagate
-from tp2._core.fund_model import COMMON_SHOCK_COUNT, FEATURE_COUNT
-from tp2._frozen import Floats
+from tp2._core.pricing import outlook, paths
+from tp2._frozen import Floats, Integers
 from tp2.pricing.controls import Controls
-from tp2.pricing.fund_arrays import FundArrays
+from tp2.pricing.fund_arrays import FundArrays, asset_rows
 from tp2.pricing.problem import Outcomes, Workspace
 from tp2.pricing.sampling import Purpose, Sampler
 
+FEATURES, COMMON_SHOCKS = 7, 8
 # The floor makes inflation the shock that matters most, and long-term inflation the next. So
 # the secondary points are turned to put these factors on the best Sobol dimensions, and the
 # first two are stretched. Salaries, the largest unhedged risk, take the third dimension.
@@ -22,6 +23,11 @@ _DIMENSION_OF_SHOCK = [0, 1, 3, 4, 5, 6, 2, 7]
 _STRETCH = (1.3, 1.2, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0)
 # Today has one node, and gives the hedge, so it can afford and needs many more points.
 _POINTS_TODAY = 1024
+# Once less than this share of the value is left, the regression takes half the nodes and points,
+# so long as that leaves these many.
+_LITTLE_LEFT, _FEWEST_NODES, _FEWEST_POINTS = 0.2, 96, 32
+# The pot-years that are simulated between returns to Python, which can then hear an interruption.
+_POT_YEARS_AT_ONCE = 200_000_000
 
 
 @dataclass(frozen=True)
@@ -33,37 +39,73 @@ class FundProblem:
 
     @property
     def steps(self) -> int:
-        return self.arrays.plan.years
+        return self.arrays.years
+
+    @cached_property
+    def assets(self) -> Floats:
+        """(assets, 8) each hedge asset's six exposures, beta and convexity."""
+        return asset_rows(self.arrays.economy, self.controls.hedge_assets)
+
+    @cached_property
+    def widths(self) -> tuple[Integers, Integers]:
+        """The fields of each year's record, and of its state if that is kept."""
+        records, states, _ = paths.sizes(self.arrays.layout)
+        return records, states * (self.controls.method != "regression")
 
     @property
     def path_size(self) -> int:
-        return sum(self.arrays.model.width(date) for date in range(1, self.steps + 1))
+        return int(np.sum(self.widths)) + COMMON_SHOCKS * self.steps + len(self.arrays.own.rows)
 
     @property
     def point_size(self) -> int:
         if self.controls.method == "regression":
-            return FEATURE_COUNT + 4
-        return FEATURE_COUNT + 6 + len(self.controls.hedge_assets) + len(self.arrays.plan.ends)
+            return FEATURES + 4
+        return FEATURES + 6 + len(self.controls.hedge_assets) + len(self.arrays.layout.order)
 
     def scratch_bytes(self, threads: int) -> int:
-        return threads * self.arrays.model.scratch_bytes(self.points_at(0))
+        layout, sizes = self.arrays.layout, (self.controls.primary, self.points_at(0))
+        ahead = outlook.scratch_size(layout, len(self.assets), *sizes)
+        return 8 * threads * (paths.sizes(layout)[2] + ahead)
+
+    @cached_property
+    def _late_years(self) -> int:
+        """The first of the years that the regression spends less on."""
+        if self.controls.method != "regression":
+            return self.steps
+        return max(int((self.arrays.value_left >= _LITTLE_LEFT).sum()), 2)
+
+    def nodes_at(self, step: int) -> int:
+        nodes = self.controls.primary
+        if step >= self._late_years:
+            return max(nodes // 2, min(nodes, _FEWEST_NODES))
+        return nodes if step else 1
 
     def points_at(self, step: int) -> int:
         """The number of secondary points at a step."""
-        more = step == 0 and self.controls.method != "published"
-        return max(self.controls.secondary, _POINTS_TODAY * more)
+        points = self.controls.secondary
+        if step >= self._late_years:
+            return max(points // 2, min(points, _FEWEST_POINTS))
+        return max(points, _POINTS_TODAY * (step == 0 and self.controls.method != "published"))
+
+    def shock_count(self, step: int) -> int:
+        """The common shocks of a year, and its own ones."""
+        first_own = self.arrays.layout.first_own
+        return int(COMMON_SHOCKS + first_own[step + 1] - first_own[step])
+
+    @cached_property
+    def _turn(self) -> Floats:
+        """From the Sobol dimensions of the secondary points to the common shocks."""
+        turn = np.eye(COMMON_SHOCKS)
+        turn[:6, :6] = np.linalg.qr(self.arrays.economy.factor_mix[:, _FACTOR_ORDER]).Q
+        return np.ascontiguousarray(turn[:, np.argsort(_DIMENSION_OF_SHOCK)])
+
+    def matched_points(self, sampler: Sampler, steps: range, dimensions: int) -> tuple[Floats, Floats]:
+        """The secondary shocks and weights of some steps of one size, by step and scramble."""
+        return sampler.matched(steps, dimensions, self.points_at(steps.start), _STRETCH, self._turn)
 
     def simulate(self, sampler: Sampler, workspace: Workspace) -> FundTree:
-        return FundTree(self, sampler, workspace, Purpose.PRIMARY, self.controls.primary)
-
-    def ladder_at(self, date: int, states: Floats, threads: int) -> Floats:
-        """(scrambles, nodes, 2, terms): the money in index-linked and conventional bonds."""
-        nodes = states.shape[:2]
-        ladder = np.empty((*nodes, 2, self.steps - date))
-        none = np.empty((len(states), COMMON_SHOCK_COUNT, 0))
-        unused = np.empty((*nodes, FEATURE_COUNT, 0)), np.empty((3, *nodes, 0))
-        outlook.look_ahead(self.arrays.model, date, states, none, *unused, ladder, threads)
-        return ladder
+        nodes = np.array([self.nodes_at(step) for step in range(self.steps)])
+        return FundTree(self, sampler, workspace, Purpose.PRIMARY, self.controls.primary, nodes)
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,12 +122,17 @@ class Points:
         scrambles, _, count = shocks.shape
         return cls(shocks, np.full((scrambles, count), 1 / count), count / (count - 1))
 
+    def returns(self, assets: Floats) -> Floats:
+        """(scrambles, 1, assets, points) what the shocks multiply each asset's return by."""
+        logs: Floats = np.einsum("ai,rij->raj", assets[:, :6], self.shocks[:, :6], order="C")
+        return np.exp(logs)[:, None]
+
 
 class FundTree:
-    """Paths of a fund and its economy.
+    """Paths of a fund and its economy. The first `nodes` of them in each year have a record.
 
     Attributes:
-        states: For each date, (scrambles, paths, width); fund_model.h gives the layout.
+        records, record_at: What the secondary points need of each node, and where each year begins.
         payments: (scrambles, paths, dates) all that is paid at each date.
     """
 
@@ -95,103 +142,135 @@ class FundTree:
         sampler: Sampler,
         workspace: Workspace,
         purpose: Purpose,
-        paths: int,
+        count: int,
+        nodes: Integers,
     ) -> None:
         self._problem, self._sampler, self._workspace = problem, sampler, workspace
-        self._purpose, self._paths = purpose, paths
-        arrays, model, scrambles = problem.arrays, problem.arrays.model, len(sampler.scrambles)
-        self._turn = np.linalg.qr(arrays.economy.factor_mix[:, _FACTOR_ORDER]).Q
-        self._picked = arrays.places_in_state(problem.controls.hedge_assets)
         self._latest: tuple[int, Points, Floats] | None = None
-        store = workspace.array("states", scrambles * paths * problem.path_size)
-        self.states = [np.tile(arrays.first_state, (scrambles, paths, 1))]
-        payments = np.zeros((problem.steps + 1, scrambles, paths))
-        payments[0] = arrays.plan.due_today
-        for date in range(problem.steps):
-            size = scrambles * paths * model.width(date + 1)
-            self.states.append(store[:size].reshape(scrambles, paths, -1))
-            store = store[size:]
-            paid = propagate.advance(
-                model, date, self.states[date], self.shocks(date), self.states[-1], sampler.threads
-            )
-            payments[date] += paid[..., 0]
-            payments[date + 1] = paid[..., 1]
-        self.payments = payments.transpose(1, 2, 0)
+        self._nodes, self._common, self._own = nodes, *self._draw(purpose, count)
+        scrambles, layout, tile = len(sampler.scrambles), problem.arrays.layout, paths.TILE
+        tiles, recorded = -(-count // tile), -(-nodes // tile)
+        self.record_at = np.append(0, np.cumsum(problem.widths[0] * recorded * tile))
+        self._state_at = np.append(0, np.cumsum(problem.widths[1] * tiles * tile))
+        self.records = workspace.array("records", scrambles, self.record_at[-1])
+        self._states = workspace.array("states", scrambles, self._state_at[-1])
+        payments = np.empty((scrambles, problem.steps + 1, count))
+        work = scrambles * tile * (len(layout.rates) + 2 * layout.terms * problem.steps)
+        at_once = max(_POT_YEARS_AT_ONCE // work, 1) * sampler.threads
+        for first in range(0, tiles, at_once):
+            paths.walk(
+                layout, self._common, self._own, recorded, self.record_at, self._state_at,
+                self.records, self._states if self._states.size else None, payments,
+                range(first, min(first + at_once, tiles)), sampler.threads,
+            )  # fmt: skip
+        payments[:, 0] += problem.arrays.due_today
+        self.payments = payments.transpose(0, 2, 1)
+
+    def _draw(self, purpose: Purpose, count: int) -> tuple[Floats, Floats]:
+        """The common shocks (scrambles, years, shocks, paths), and the own ones of every year."""
+        problem, sampler = self._problem, self._sampler
+        steps, owns = range(problem.steps), range(len(problem.arrays.own.rows))
+        if problem.controls.method == "regression":
+            # The own shocks are many and each matters little, so each is only stratified.
+            own = sampler.normals(Purpose.own(purpose), owns, 1, count)[:, :, 0]
+            return sampler.normals(purpose, steps, COMMON_SHOCKS, count), own
+        years = [
+            sampler.normals(purpose, range(step, step + 1), problem.shock_count(step), count)[:, 0]
+            for step in steps
+        ]
+        common = np.stack([shocks[:, :COMMON_SHOCKS] for shocks in years], axis=1)
+        return common, np.concatenate([shocks[:, COMMON_SHOCKS:] for shocks in years], axis=1)
 
     def shocks(self, date: int) -> Floats:
         """(scrambles, shocks, paths): what moved each path through the year from `date`."""
-        count = self._problem.arrays.model.shocks(date)
-        return self._sampler.normals(self._purpose, date, count, self._paths)
+        first, last = self._problem.arrays.layout.first_own[date : date + 2]
+        return np.concatenate([self._common[:, date], self._own[:, first:last]], axis=1)
+
+    def _tiles(self, store: Floats, starts: Integers, width: int, date: int) -> Floats:
+        """(scrambles, tiles, fields, paths of a tile)."""
+        return store[:, starts[date] : starts[date + 1]].reshape(len(store), -1, width, paths.TILE)
+
+    def _records(self, date: int) -> Floats:
+        return self._tiles(self.records, self.record_at, self._problem.widths[0][date], date)
+
+    def _fields(self, date: int, fields: slice) -> Floats:
+        """(scrambles, nodes, fields)."""
+        tiles = self._records(date)[:, :, fields].swapaxes(2, 3)
+        return tiles.reshape(len(tiles), -1, tiles.shape[3])[:, : self._nodes[date]]
+
+    def field(self, date: int, name: str) -> Floats:
+        """(scrambles, nodes) their "rate", "proxy", "paid_now" or "ladder_price"."""
+        place = paths.FIELDS[name]
+        return self._fields(date, slice(place, place + 1))[..., 0]
+
+    def ladder_values(self, date: int) -> Floats:
+        """(scrambles, paths) what each path's ladder is worth at the end of the year."""
+        layout = self._problem.arrays.layout
+        exposures = layout.bonds[: layout.curves, layout.grid[: layout.rungs[date]], :6].reshape(-1, 6)
+        gains = np.exp(np.einsum("ai,rip->rpa", exposures, self._common[:, date, :6]))
+        return np.asarray((self._fields(date, slice(-len(exposures), None)) * gains).sum(axis=2))
 
     def points(self, step: int) -> Points:
         """The secondary points of a step."""
-        problem, model = self._problem, self._problem.arrays.model
-        count, method = problem.points_at(step), problem.controls.method
+        problem, method = self._problem, self._problem.controls.method
         if method == "published":
-            shocks = self._sampler.normals(Purpose.SECONDARY, 0, model.shocks(0), count)
-            return Points.plain(np.ascontiguousarray(shocks[:, : model.shocks(step)]))
-        dimensions = COMMON_SHOCK_COUNT if method == "regression" else model.shocks(step)
-        shocks, weights = self._sampler.matched(step, dimensions, count, _STRETCH)
-        shocks[:, :COMMON_SHOCK_COUNT] = shocks[:, _DIMENSION_OF_SHOCK]
-        shocks[:, :6] = np.einsum("ab,rbj->raj", self._turn, shocks[:, :6])
-        return Points(shocks, weights)
+            dimensions, count = problem.shock_count(0), problem.points_at(step)
+            shocks = self._sampler.normals(Purpose.SECONDARY, range(1), dimensions, count)
+            return Points.plain(np.ascontiguousarray(shocks[:, 0, : problem.shock_count(step)]))
+        dimensions = COMMON_SHOCKS if method == "regression" else problem.shock_count(step)
+        shocks, weights = problem.matched_points(self._sampler, range(step, step + 1), dimensions)
+        return Points(shocks[:, 0], weights[:, 0])
 
     def outcomes(self, step: int, nodes: slice) -> Outcomes:
         if self._latest is None or self._latest[0] != step:
             points = self.points(step)
-            self._latest = step, points, self._returns(points)
-        states = self.states[step] if step else self.states[0][:, :1]
-        return self._outcomes(step, np.ascontiguousarray(states[:, nodes]), *self._latest[1:])
+            self._latest = step, points, points.returns(self._problem.assets)
+        return self._outcomes(step, nodes, *self._latest[1:], self._problem.controls.rule == "matched")
 
-    def outcomes_today(self, points: Points) -> Outcomes:
-        """Today's outcomes at the caller's own points, which have `model.shocks(0)` shocks."""
-        states = np.ascontiguousarray(self.states[0][:, :1])
-        return self._outcomes(0, states, points, self._returns(points))
+    def outcomes_today(self, points: Points, assets: Floats) -> Outcomes:
+        """Today's outcomes, with the ladder, at the caller's own points and for its own assets."""
+        outcomes = self._outcomes(0, slice(1), points, points.returns(assets), True)
+        return replace(outcomes, return_scale=self._return_scale(self.field(0, "rate"), assets))
 
-    def _returns(self, points: Points) -> Floats:
-        exposures = self._problem.arrays.assets[:, :6]
-        logs: Floats = np.einsum("ai,rij->raj", exposures, points.shocks[:, :6], order="C")
-        return np.exp(logs)[:, None]
+    def _return_scale(self, rate: Floats, assets: Floats) -> Floats:
+        drift = np.multiply.outer(self._problem.arrays.economy.reward(rate), assets[:, 6])
+        return np.asarray(np.exp(drift + rate[..., None] - assets[:, 7]))
 
-    def _outcomes(self, step: int, states: Floats, points: Points, returns: Floats) -> Outcomes:
-        arrays, controls = self._problem.arrays, self._problem.controls
-        threads, shape = self._sampler.threads, (*states.shape[:2], points.weights.shape[1])
-        rate = np.ascontiguousarray(states[..., 0])
-        drift = np.multiply.outer(arrays.economy.reward(rate), arrays.assets[:, 6])
-        drift += rate[..., None]
-        drift -= arrays.assets[:, 7]
-        features = self._workspace.array("features", *shape[:2], FEATURE_COUNT, shape[2])
-        ahead = self._workspace.array("ahead", 3, *shape)
-        matched, published = controls.rule == "matched", controls.method == "published"
-        if matched or not published:
-            coordinates, own = outlook.look_ahead(
-                arrays.model, step, states, points.shocks, features, ahead, None, threads
-            )
-            paid_now = own[..., 1]
-        if controls.method != "regression":
-            cohorts = int((arrays.plan.ends > step + 1).sum())
-            features = self._workspace.array(
-                "coordinates", *shape[:2], len(self._picked) + 1 + cohorts, shape[2]
-            )
-            coordinates, paid_now = propagate.branch(
-                arrays.model, step, states, points.shocks, self._picked, features, ahead[1],
+    def _outcomes(
+        self, step: int, nodes: slice, points: Points, returns: Floats, matched: bool
+    ) -> Outcomes:
+        problem, workspace, threads = self._problem, self._workspace, self._sampler.threads
+        layout, method, first = problem.arrays.layout, problem.controls.method, nodes.start or 0
+        own = {name: np.ascontiguousarray(self.field(step, name)[:, nodes]) for name in paths.FIELDS}
+        shape = (*own["rate"].shape, points.weights.shape[1])
+        coordinates = np.ascontiguousarray(self._fields(step, slice(FEATURES))[:, nodes])
+        features = workspace.array("features", *shape[:2], FEATURES, shape[2])
+        ahead, published = workspace.array("ahead", 3, *shape), method == "published"
+        if matched or method == "regression":
+            records = self._records(step)
+            outlook.look_ahead(layout, step, records, first, points.shocks, features, ahead, threads)
+        if method != "regression":
+            picked = problem.arrays.places_in_state(problem.controls.hedge_assets)
+            now, later = len(picked) + 1 + layout.live[step : step + 2]
+            coordinates = np.empty((*shape[:2], now))
+            features = workspace.array("coordinates", *shape[:2], later, shape[2])
+            states = self._tiles(self._states, self._state_at, problem.widths[1][step], step)
+            paths.branch(
+                layout, step, states, first, points.shocks, picked, coordinates, features, ahead[1],
                 None if published else ahead[0], threads,
             )  # fmt: skip
-        outcomes = Outcomes(
+        return Outcomes(
             coordinates=coordinates,
-            proxy=None if published else own[..., 0],
-            paid_now=paid_now if step else paid_now + arrays.plan.due_today,
-            growth=np.exp(rate),
+            proxy=None if published else own["proxy"],
+            paid_now=own["paid_now"] + (0.0 if step else problem.arrays.due_today),
+            growth=np.exp(own["rate"]),
+            ladder_price=own["ladder_price"] if matched else None,
             next_coordinates=features,
             next_proxy=None if published else ahead[0],
             paid_next=ahead[1],
+            ladder_value=ahead[2] if matched else None,
             returns=returns,
-            return_scale=np.exp(drift, out=drift),
+            return_scale=self._return_scale(own["rate"], problem.assets),
             weights=points.weights,
             correction=points.correction,
-        )
-        return (
-            replace(outcomes, ladder_price=own[..., 2], ladder_value=ahead[2])
-            if matched
-            else outcomes
         )

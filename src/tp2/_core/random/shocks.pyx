@@ -1,14 +1,15 @@
 """Turning Sobol points into normal shocks."""
 
 from cython.parallel cimport prange
-from libc.math cimport exp, fabs, log, sqrt
+from libc.math cimport exp, sqrt
 from libc.stdint cimport uint32_t, uint64_t
 
 import numpy as np
 
-
-cdef extern from "split_mix.h" nogil:
-    uint64_t _mix "split_mix"(uint64_t state)
+from tp2._core.lanes cimport dot
+from tp2._core.random.normal cimport NORMAL_BLOCK, normals_of
+from tp2._core.random.normal cimport split_mix as _mix
+from tp2._core.tasks cimport SLACK, thread_number
 
 
 cdef inline uint32_t _reversed(uint32_t x) noexcept nogil:
@@ -29,56 +30,39 @@ cdef inline uint32_t _scrambled(uint32_t x, uint64_t key) noexcept nogil:
     return _reversed(x)
 
 
-cdef inline double _quantile(double p) noexcept nogil:
-    """The standard normal quantile for 1e-11 < p < 1 - 1e-11 (Wichura's algorithm AS 241)."""
-    cdef double q = p - 0.5, r, x
-    if fabs(q) <= 0.425:
-        r = 0.180625 - q * q
-        return q * (((((((2.5090809287301226727e3 * r + 3.3430575583588128105e4) * r
-                         + 6.7265770927008700853e4) * r + 4.5921953931549871457e4) * r
-                       + 1.3731693765509461125e4) * r + 1.9715909503065514427e3) * r
-                     + 1.3314166789178437745e2) * r + 3.3871328727963666080) / (
-                   ((((((5.2264952788528545610e3 * r + 2.8729085735721942674e4) * r
-                        + 3.9307895800092710610e4) * r + 2.1213794301586595867e4) * r
-                      + 5.3941960214247511077e3) * r + 6.8718700749205790830e2) * r
-                    + 4.2313330701600911252e1) * r + 1.0)
-    r = sqrt(-log(p if q < 0 else 1 - p)) - 1.6
-    x = (((((((7.7454501427834140764e-4 * r + 2.2723844989269184583e-2) * r
-              + 2.4178072517745061177e-1) * r + 1.2704582524523683826) * r
-            + 3.6478483247632046050) * r + 5.7694972214606914055) * r
-          + 4.6303378461565452959) * r + 1.4234371107496835773) / (
-        ((((((1.0507500716444168432e-9 * r + 5.4759380849953449460e-4) * r
-             + 1.5198666563616457197e-2) * r + 1.4810397642748007459e-1) * r
-           + 6.8976733498510000455e-1) * r + 1.6763848301838038494) * r
-         + 2.0531916266377588219) * r + 1.0)
-    return -x if q < 0 else x
-
-
-cdef inline double _normal(uint32_t digits) noexcept nogil:
-    """The middle of the cell is taken, so that no point is exactly 0 or 1."""
-    return _quantile((digits + 0.5) / 4294967296.0)
-
-
 def quantiles(const uint32_t[::1] digits):
     """The normal shock for each 32-bit binary fraction."""
-    return np.array([_normal(digits[i]) for i in range(digits.shape[0])], dtype=np.float64)
+    shocks = np.empty(digits.shape[0])
+    cdef double[::1] out = shocks
+    normals_of(&digits[0], digits.shape[0], &out[0])
+    return shocks
 
 
-def stream_keys(uint64_t seed, uint64_t purpose, uint64_t step, uint64_t first, Py_ssize_t count):
-    """Unrelated keys for `count` scrambles from number `first`, at one step of one purpose."""
-    keys = np.empty(count, dtype=np.uint64)
-    cdef uint64_t[::1] out = keys
-    cdef Py_ssize_t i
-    for i in range(count):
-        out[i] = _mix(_mix(_mix(_mix(seed) ^ purpose) ^ step) ^ (first + i))
+def stream_keys(uint64_t seed, uint64_t purpose, steps, scrambles):
+    """Unrelated keys (steps, scrambles) of one purpose, for a range of each."""
+    keys = np.empty((len(steps), len(scrambles)), dtype=np.uint64)
+    cdef uint64_t[:, ::1] out = keys
+    cdef uint64_t first_step = steps.start, first = scrambles.start
+    cdef Py_ssize_t step, i
+    for step in range(out.shape[0]):
+        for i in range(out.shape[1]):
+            out[step, i] = _mix(_mix(_mix(_mix(seed) ^ purpose) ^ (first_step + step)) ^ (first + i))
     return keys
 
 
 cdef void _fill(const uint32_t *points, Py_ssize_t stride, const Py_ssize_t *order, Py_ssize_t count,
-                uint64_t key, double *out) noexcept nogil:
-    cdef Py_ssize_t i
-    for i in range(count):
-        out[i] = _normal(_scrambled(points[order[i] * stride], key))
+                uint64_t key, bint upper, double *out) noexcept nogil:
+    """Normals from one dimension's points; or from their `upper` half alone."""
+    cdef uint32_t[NORMAL_BLOCK] digits
+    cdef Py_ssize_t block, first, i, size
+    for block in range((count + NORMAL_BLOCK - 1) // NORMAL_BLOCK):
+        first = block * NORMAL_BLOCK
+        size = min(count - first, <Py_ssize_t>NORMAL_BLOCK)
+        for i in range(size):
+            digits[i] = points[order[first + i] * stride]
+        for i in range(size):
+            digits[i] = _scrambled(digits[i], key) >> upper | <uint32_t>upper << 31
+        normals_of(digits, size, out + first)
 
 
 cdef void _shuffle(Py_ssize_t *order, Py_ssize_t count, uint64_t key) noexcept nogil:
@@ -101,11 +85,13 @@ def normals(const uint32_t[:, ::1] points, const uint64_t[::1] keys, int threads
     if not shocks.size:
         return shocks
     cdef double[:, :, ::1] out = shocks
-    cdef Py_ssize_t[:, ::1] order = np.zeros((keys.shape[0], count), dtype=np.intp)
-    for r in prange(keys.shape[0], nogil=True, num_threads=threads, schedule="dynamic"):
-        _shuffle(&order[r, 0], count, _mix(~keys[r]))
+    cdef Py_ssize_t[:, ::1] orders = np.zeros((threads, count + SLACK), dtype=np.intp)
+    cdef Py_ssize_t *order
+    for r in prange(keys.shape[0], nogil=True, num_threads=threads, schedule="guided"):
+        order = &orders[thread_number(), 0]
+        _shuffle(order, count, _mix(~keys[r]))
         for d in range(dims):
-            _fill(&points[0, d], dims, &order[r, 0], count, _mix(keys[r] + d), &out[r, d, 0])
+            _fill(&points[0, d], dims, order, count, _mix(keys[r] + d), False, &out[r, d, 0])
     return shocks
 
 
@@ -159,9 +145,7 @@ def matched_normals(const uint32_t[:, ::1] points, const uint64_t[::1] keys, Py_
     cdef const Py_ssize_t[::1] order = np.arange(half, dtype=np.intp)
     for r in prange(keys.shape[0], nogil=True, num_threads=threads, schedule="dynamic"):
         # Mirroring gives the first dimension its lower half, so it spends every point on the upper.
-        for d in range(half):
-            z[r, 0, d] = _normal(_scrambled(points[d, 0], _mix(keys[r])) >> 1 | 0x80000000U)
-        for d in range(1, dims):
-            _fill(&points[0, d], dims, &order[0], half, _mix(keys[r] + d), &z[r, d, 0])
+        for d in range(dims):
+            _fill(&points[0, d], dims, &order[0], half, _mix(keys[r] + d), d == 0, &z[r, d, 0])
         _match(&z[r, 0, 0], &w[r, 0], dims, count, &stretch[0], matched)
     return shocks, weights

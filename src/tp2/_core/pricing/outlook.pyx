@@ -1,0 +1,293 @@
+"""A year ahead of each node, from its record alone; and the regression's backward pass.
+
+A year's shocks multiply every node's keys and bonds by the same factors, so these are tabulated
+once, for each block of LANES secondary points.
+"""
+
+from cython.parallel cimport prange
+from libc.math cimport fabs, sqrt
+from libc.stdint cimport int64_t
+
+import numpy as np
+
+from tp2._core.lanes cimport exp_array, exp_of, least, most, splat, vd
+from tp2._core.pricing.figures cimport LANES, WIDE, blocks, fill, load, store, take
+from tp2._core.pricing.hedging cimport (
+    HEDGE_AT, LEFTOVER_AT, MOST, PRICE_AT, Assets, Setting, measure, price_node,
+)
+from tp2._core.pricing.model cimport (
+    BETA, COMMON_SHOCKS, CONVEXITY, DEFLATOR, FEATURES, GAUGES_AT, LADDER_PRICE, MORTALITY,
+    MORTALITY_SHOCK, PAID_NOW, PROXY, RATE, RETURN_COLUMNS, SALARY_DEVIATION, SALARY_OFFSET,
+    SALARY_SHOCK, Index, Model, bond, exposed, key_count, read_model, record_width,
+)
+from tp2._core.pricing.proxy cimport appraise, exponent, read_gauges
+from tp2._core.pricing.quadratic cimport fit_quadratic, fitted_size, fitting_room, quadratic
+from tp2._core.tasks cimport SLACK, aligned, doubles, integers, require_shape, thread_number
+
+# A block's table has a record's fields: what the shocks add to each, or multiply it by.
+cdef enum:
+    SALARY_NORMAL = SALARY_DEVIATION
+    PAID_NEXT = PROXY + 1, LADDER_VALUE, OUTCOMES
+
+
+cdef inline Py_ssize_t _table_room(const Model *m, Py_ssize_t points) noexcept nogil:
+    """In doubles: the tables of any year, and the scratch of `_tabulate` or `_look`."""
+    cdef Py_ssize_t widest = GAUGES_AT + m.gauges + 2 * m.indices + m.most_keys + 2 * m.grid
+    return (blocks(points) * widest + widest + m.most_options + COMMON_SHOCKS) * LANES
+
+
+cdef vd *_tabulate(const Model *m, Py_ssize_t year, const double *shocks, Py_ssize_t points,
+                   vd *table) noexcept nogil:
+    """Writes the table of each block of `shocks` (COMMON_SHOCKS, points); gives the room after."""
+    cdef Py_ssize_t width = record_width(m, year) * WIDE, rungs = m.year[year].rungs, block, first, curve, n, v
+    cdef vd *after = table + blocks(points) * width
+    cdef vd *e = after
+    cdef vd *curves = e + COMMON_SHOCKS * WIDE
+    cdef vd *rises
+    cdef vd *keys
+    cdef vd *ladder
+    cdef vd inflation, gain
+    for block in range(blocks(points)):
+        first = block * LANES
+        rises = table + (GAUGES_AT + m.gauges) * WIDE
+        keys = rises + 2 * m.indices * WIDE
+        ladder = keys + key_count(m, year) * WIDE
+        for n in range(COMMON_SHOCKS):
+            load(shocks + n * points + first, points - first, e + n * WIDE)
+        for v in range(WIDE):
+            inflation = -exposed(bond(m, 1, 0), e + v)
+            table[DEFLATOR * WIDE + v] = exp_of(-inflation)
+            table[SALARY_OFFSET * WIDE + v] = exposed(m.drivers, e + v)
+            table[SALARY_NORMAL * WIDE + v] = e[SALARY_SHOCK * WIDE + v]
+            table[MORTALITY * WIDE + v] = (exposed(m.drivers + 7, e + v)
+                                           + m.drivers[13] * e[MORTALITY_SHOCK * WIDE + v])
+            for n in range(m.indices):
+                rises[n * WIDE + v] = exp_of(m.index[n].share * inflation)
+            for curve in range(2):
+                for n in range(m.grid):
+                    gain = exposed(bond(m, curve, m.terms_of[n]), e + v)
+                    curves[(curve * m.grid + n) * WIDE + v] = -gain - inflation * <double>curve
+                    if curve < m.curves and n < rungs:
+                        ladder[(curve * rungs + n) * WIDE + v] = exp_of(gain)
+        read_gauges(m, curves, table + GAUGES_AT * WIDE)
+        for n in range(key_count(m, year)):
+            exponent(m, year, n, curves, 0, keys + n * WIDE)
+            for v in range(WIDE):
+                keys[n * WIDE + v] = exp_of(keys[n * WIDE + v])
+        table += width
+    return after
+
+
+cdef inline void _look(const Model *m, Py_ssize_t year, const double *record, const vd *table,
+                       vd *scratch, vd *out) noexcept nogil:
+    """Writes the OUTCOMES of one node, whose fields are LANES apart, at one block of points."""
+    cdef Py_ssize_t rises = GAUGES_AT + m.gauges, paid = rises + m.indices, keys = paid + m.indices
+    cdef Py_ssize_t n, v, ladder = keys + key_count(m, year)
+    cdef vd *growth = take(&scratch, m.indices)
+    cdef vd *gauges = take(&scratch, m.gauges)
+    cdef vd[WIDE] deflator, total, grown
+    cdef const Index *index
+    for v in range(WIDE):
+        deflator[v] = record[DEFLATOR * LANES] * table[DEFLATOR * WIDE + v]
+        growth[v], total[v] = splat(1), splat(record[paid * LANES])
+    for n in range(1, m.indices):
+        index = m.index + n
+        if n != m.salary_index:
+            for v in range(WIDE):
+                grown[v] = record[(rises + n) * LANES] * table[(rises + n) * WIDE + v]
+                grown[v] = most(splat(index.least), least(splat(index.greatest), grown[v])) * deflator[v]
+        elif m.year[year].salaried:
+            for v in range(WIDE):
+                grown[v] = exp_of(record[SALARY_OFFSET * LANES] + table[SALARY_OFFSET * WIDE + v]
+                                  + record[SALARY_DEVIATION * LANES] * table[SALARY_NORMAL * WIDE + v])
+        else:
+            continue
+        for v in range(WIDE):
+            growth[n * WIDE + v] = grown[v]
+            total[v] = total[v] + record[(paid + n) * LANES] * grown[v]
+    for v in range(WIDE):
+        out[PAID_NEXT * WIDE + v], total[v] = total[v], splat(0)
+        out[MORTALITY * WIDE + v] = record[MORTALITY * LANES] + table[MORTALITY * WIDE + v]
+    for n in range(ladder, ladder + m.curves * m.year[year].rungs):
+        for v in range(WIDE):
+            total[v] = total[v] + record[n * LANES] * table[n * WIDE + v]
+    for v in range(WIDE):
+        out[LADDER_VALUE * WIDE + v] = total[v]
+    for n in range(m.gauges):
+        for v in range(WIDE):
+            gauges[n * WIDE + v] = record[(GAUGES_AT + n) * LANES] + table[(GAUGES_AT + n) * WIDE + v]
+    appraise(m, year, record + keys * LANES, LANES, table + keys * WIDE, growth, gauges, scratch, out)
+
+
+cdef void _look_ahead(const Model *m, Py_ssize_t year, const double *record, const vd *tables,
+                      Py_ssize_t points, vd *scratch, double *features, double *values,
+                      Py_ssize_t stride) noexcept nogil:
+    cdef vd[OUTCOMES][WIDE] out
+    cdef Py_ssize_t block, first, n
+    for block in range(blocks(points)):
+        first = block * LANES
+        _look(m, year, record, tables + block * record_width(m, year) * WIDE, scratch, out[0])
+        for n in range(FEATURES):
+            store(features + n * points + first, points - first, out[n])
+        for n in range(OUTCOMES - FEATURES):
+            store(values + n * stride + first, points - first, out[FEATURES + n])
+
+
+def look_ahead(layout, int year, const double[:, :, :, :] records, Py_ssize_t first, shocks,
+               next_features, next_values, int threads):
+    """The year's end at every secondary point of each node from number `first`.
+
+    records: (scrambles, tiles, fields, TILE).
+    shocks: (scrambles, at least COMMON_SHOCK_COUNT, points); only the common shocks are used.
+    next_features: (scrambles, nodes, FEATURE_COUNT, points), written.
+    next_values: (3, scrambles, nodes, points), written: the proxy, the payment and the ladder.
+    """
+    cdef Model m
+    read_model(layout, &m)
+    cdef const double[:, :, ::1] e = shocks
+    cdef double[:, :, :, ::1] features = next_features, values = next_values
+    cdef Py_ssize_t scrambles = e.shape[0], nodes = values.shape[2], points = e.shape[2], r, i
+    require_shape("shocks", shocks, (records.shape[0], max(e.shape[1], <int>COMMON_SHOCKS), points))
+    require_shape("next_features", next_features, (scrambles, nodes, FEATURES, points))
+    require_shape("next_values", next_values, (3, scrambles, nodes, points))
+    if not (0 <= first <= records.shape[1] * LANES - nodes and records.shape[2] == record_width(&m, year)):
+        raise ValueError("the records are not those of these nodes")
+    cdef double[:, ::1] scratch = np.empty((threads, _table_room(&m, points) + SLACK))
+    cdef vd *tables
+    cdef vd *spare
+    for r in prange(scrambles, nogil=True, num_threads=threads, schedule="dynamic"):
+        tables = <vd *>aligned(&scratch[thread_number(), 0])
+        spare = _tabulate(&m, year, &e[r, 0, 0], points, tables)
+        for i in range(nodes):
+            _look_ahead(&m, year, &records[r, (first + i) // LANES, 0, (first + i) % LANES], tables,
+                        points, spare, &features[r, i, 0, 0], &values[0, r, i, 0],
+                        scrambles * nodes * points)
+
+
+cdef struct Pass:
+    Setting setting
+    const double *assets  # (assets, RETURN_COLUMNS)
+    Py_ssize_t nodes
+    bint matched, curved
+    double prior
+
+
+cdef inline Py_ssize_t _pass_room(const Model *m, Py_ssize_t assets, Py_ssize_t nodes,
+                                  Py_ssize_t points) noexcept nogil:
+    return (_table_room(m, points) + (2 * assets + 2) * (points + LANES) + (FEATURES + 1) * nodes
+            + fitting_room(FEATURES, nodes) + SLACK)
+
+
+def scratch_size(layout, Py_ssize_t assets, Py_ssize_t nodes, Py_ssize_t points):
+    """The doubles that a thread of `roll_back` or `look_ahead` takes, at most."""
+    cdef Model m
+    read_model(layout, &m)
+    return _pass_room(&m, assets, nodes, points)
+
+
+cdef void _roll_year(const Model *m, const Pass *p, Py_ssize_t year, const double *records,
+                     const double *shocks, const double *weights, const double *later, double *scratch,
+                     double *fitted, double *today, double *figures) noexcept nogil:
+    """Prices one scramble's nodes, given the fit of a year `later` (or NULL), and fits to them."""
+    cdef Py_ssize_t points = p.setting.points, count = p.setting.assets, width = record_width(m, year)
+    cdef Py_ssize_t node, block, first, a, v
+    cdef vd *tables = <vd *>scratch
+    cdef vd *spare = _tabulate(m, year, shocks, points, tables)
+    cdef double *target = scratch + _table_room(m, points)
+    cdef double *returns = target + 2 * (points + LANES)
+    cdef double *values = returns + 2 * count * points
+    cdef double *features = values + p.nodes
+    cdef const double *record
+    cdef vd[OUTCOMES][WIDE] out
+    cdef vd[WIDE] estimate
+    cdef double[MOST + 1] scale
+    cdef double[HEDGE_AT + MOST] priced
+    cdef double reward, price, unhedged = 0, level = 0, size = 0
+    cdef Assets assets
+    for block in range(blocks(points)):
+        first = block * LANES
+        for a in range(6):
+            load(shocks + a * points + first, points - first, out[a])
+        for a in range(count):
+            for v in range(WIDE):
+                estimate[v] = exp_of(exposed(p.assets + a * RETURN_COLUMNS, out[0] + v))
+            store(returns + a * points + first, points - first, estimate)
+    assets.weighted, assets.held = returns + count * points, 0
+    measure(&p.setting, returns, weights, target, &assets)
+    fill(estimate, 1, 0)
+    for node in range(p.nodes):
+        record = records + node // LANES * width * LANES + node % LANES
+        for block in range(blocks(points)):
+            first = block * LANES
+            _look(m, year, record, tables + block * width * WIDE, spare, out[0])
+            if later != NULL:
+                quadratic(later, FEATURES, out[0], estimate)
+            for v in range(WIDE):
+                (<vd *>(target + first))[v] = (out[<int>PAID_NEXT][v] - out[<int>LADDER_VALUE][v] * <double>p.matched
+                                               + estimate[v] * out[<int>PROXY][v])
+        scale[count] = record[RATE * LANES]
+        reward = m.reward_constant + m.reward_slope * max(scale[count], 0)
+        for a in range(count):
+            scale[a] = (scale[count] + reward * p.assets[a * RETURN_COLUMNS + BETA]
+                        - p.assets[a * RETURN_COLUMNS + CONVEXITY])
+        exp_array(scale, scale, count + 1)
+        price_node(&p.setting, &assets, target, weights, target + points + LANES, scale, scale[count], priced)
+        price = priced[<int>PRICE_AT] + record[PAID_NOW * LANES] + p.matched * record[LADDER_PRICE * LANES]
+        values[node] = price / record[PROXY * LANES] if record[PROXY * LANES] != 0 else 1
+        for a in range(FEATURES):
+            features[node * FEATURES + a] = record[a * LANES]
+        unhedged += priced[<int>LEFTOVER_AT] * priced[<int>LEFTOVER_AT]
+        level, size = level + fabs(price), size + fabs(values[node])
+    figures[0], figures[1] = sqrt(unhedged / p.nodes), level / p.nodes
+    if year:
+        figures[2] = p.nodes / (size + 1e-300) * fit_quadratic(
+            features, values, p.nodes, FEATURES, p.curved, p.prior, features + FEATURES * p.nodes, fitted)
+    else:
+        priced[<int>PRICE_AT] = price
+        for a in range(HEDGE_AT + count):
+            today[a] = priced[a]
+
+
+def roll_back(layout, years, Py_ssize_t nodes, records, record_at, shocks, weights, assets, *,
+              int rule, bint matched, double leftover_sign, market, bint curved, double prior,
+              fitted, today, figures, int threads):
+    """Prices the first `nodes` of each scramble in some `years` (a range), from last to first.
+
+    records, record_at: as `paths.walk` has them.
+    shocks: (years, scrambles, COMMON_SHOCK_COUNT, points), with weights (years, scrambles, points).
+    assets: (assets, 8) the hedge assets' returns.
+    fitted: (all years, scrambles, a fitted row), read and written: the estimator of each year's nodes.
+    today: (scrambles, columns of `hedge.price_nodes`), written if year 0 is among the years.
+    figures: (scrambles, all years, 3), written: the root mean square of the risk that is left, the
+        mean size of the prices, and what the fit leaves unexplained as a share of their size.
+    """
+    cdef Model m
+    cdef Pass p
+    read_model(layout, &m)
+    cdef const double[:, :, :, ::1] e = shocks
+    cdef Py_ssize_t scrambles = e.shape[1], points = e.shape[3], first = years.start, last = years.stop, r, year
+    require_shape("shocks", shocks, (last - first, scrambles, COMMON_SHOCKS, points))
+    require_shape("weights", weights, (last - first, scrambles, points))
+    require_shape("records", records, (scrambles, record_at[m.years]))
+    require_shape("assets", assets, (min(len(assets), <int>MOST), RETURN_COLUMNS))
+    require_shape("market", market, (len(assets),))
+    require_shape("fitted", fitted, (m.years, scrambles, fitted_size(FEATURES)))
+    require_shape("today", today, (scrambles, HEDGE_AT + len(assets)))
+    require_shape("figures", figures, (scrambles, m.years, 3))
+    cdef const int64_t *at = integers(record_at)
+    for year in range(first, last):
+        if not (0 <= year < m.years and nodes * record_width(&m, year) <= at[year + 1] - at[year]):
+            raise ValueError(f"year {year} has no record of {nodes} nodes")
+    p.setting.assets, p.setting.rule, p.setting.points = len(assets), rule, points
+    p.setting.correction, p.setting.leftover_sign, p.setting.market = 1, leftover_sign, doubles(market)
+    p.assets, p.nodes, p.matched, p.curved, p.prior = doubles(assets), nodes, matched, curved, prior
+    cdef const double[:, ::1] kept = records
+    cdef const double[:, :, ::1] w = weights
+    cdef double[:, :, ::1] fits = fitted, out = figures
+    cdef double[:, ::1] now = today
+    cdef double[:, ::1] scratch = np.empty((threads, _pass_room(&m, len(assets), nodes, points)))
+    for r in prange(scrambles, nogil=True, num_threads=threads, schedule="dynamic"):
+        for year in range(last - 1, first - 1, -1):
+            _roll_year(&m, &p, year, &kept[r, at[year]], &e[year - first, r, 0, 0], &w[year - first, r, 0],
+                       &fits[year + 1, r, 0] if year + 1 < m.years else NULL,
+                       aligned(&scratch[thread_number(), 0]), &fits[year, r, 0], &now[r, 0], &out[r, year, 0])

@@ -1,0 +1,121 @@
+# Least squares on a quadratic. A fitted row is each feature's mean, each one's reciprocal standard
+# deviation, the coefficients, and the bounds on an estimate.
+
+from libc.math cimport fabs, sqrt
+
+from tp2._core.cholesky cimport factor, solve
+from tp2._core.lanes cimport dot, least, most, splat, vd
+from tp2._core.pricing.figures cimport WIDE
+
+cdef enum:
+    MOST_FEATURES = 32
+
+
+cdef extern from *:
+    # Added to the normal equations for each node, so that features which move together do no harm.
+    const double RIDGE "1e-6"
+    # A feature is constant if its standard deviation is below this share of its mean.
+    const double CONSTANT "1e-9"
+
+
+cdef inline int term_count(int dims) noexcept nogil:
+    return (dims + 1) * (dims + 2) // 2
+
+
+cdef inline int fitted_size(int dims) noexcept nogil:
+    return 2 * dims + term_count(dims) + 2
+
+
+cdef inline Py_ssize_t fitting_room(int dims, Py_ssize_t count) noexcept nogil:
+    return (term_count(dims) + 1) * (count + 2 * term_count(dims))
+
+
+cdef inline void _design(const double *points, Py_ssize_t count, int dims, bint curved, double *shape,
+                  double *columns) noexcept nogil:
+    """Standardises the features, and fills columns (terms, count) in the coefficients' order."""
+    cdef Py_ssize_t i
+    cdef int a, b, term = 1
+    cdef int[MOST_FEATURES] linear
+    cdef double mean, squares
+    for i in range(count):
+        columns[i] = 1
+    for a in range(dims):
+        mean = squares = 0
+        for i in range(count):
+            mean += points[i * dims + a] - points[a]
+        mean = points[a] + mean / count
+        for i in range(count):
+            squares += (points[i * dims + a] - mean) * (points[i * dims + a] - mean)
+        squares = sqrt(squares / count)
+        shape[a], shape[dims + a] = mean, 1 / squares if squares > CONSTANT * fabs(mean) + 1e-14 else 0
+        linear[a] = term
+        for i in range(count):
+            columns[term * count + i] = (points[i * dims + a] - mean) * shape[dims + a]
+        term += 1 + dims - a
+    for a in range(dims):
+        for b in range(a, dims):
+            for i in range(count):
+                columns[(linear[a] + 1 + b - a) * count + i] = (
+                    columns[linear[a] * count + i] * columns[linear[b] * count + i] if curved else 0)
+
+
+cdef inline double fit_quadratic(const double *points, const double *values, Py_ssize_t count,
+                                 int dims, bint curved, double prior, double *scratch,
+                                 double *shape) noexcept nogil:
+    """Writes a fitted row at `shape`, and gives the standard deviation of the residuals."""
+    cdef int terms = term_count(dims), a, b, linear = 1, later = dims
+    cdef double *coefficients = shape + 2 * dims
+    cdef double *bounds = coefficients + terms
+    cdef double *rest = scratch
+    cdef double *columns = rest + count
+    cdef double *gram = columns + terms * count
+    cdef double *lower = gram + terms * terms
+    cdef int *every = <int *>(lower + terms * terms)
+    cdef double low = values[0], high = values[0], mean = 0
+    cdef Py_ssize_t i
+    _design(points, count, dims, curved, shape, columns)
+    for i in range(count):
+        low, high, mean = min(low, values[i]), max(high, values[i]), mean + values[i] - values[0]
+    mean = values[0] + mean / count
+    bounds[0], bounds[1] = low - 2 * (high - low), high + 2 * (high - low)
+    for i in range(count):
+        rest[i] = values[i] - mean
+    for a in range(terms):
+        every[a], coefficients[a] = a, dot(columns + a * count, rest, count)
+        for b in range(a + 1):
+            gram[a * terms + b] = dot(columns + a * count, columns + b * count, count)
+        if a:
+            gram[a * terms + a] += RIDGE * count + (0 if a == linear else prior)
+        if a == linear:
+            linear, later = linear + 1 + later, later - 1
+    factor(gram, terms, every, terms, 0, lower)
+    solve(lower, terms, coefficients)
+    for a in range(terms):
+        for i in range(count):
+            rest[i] -= coefficients[a] * columns[a * count + i]
+    coefficients[0] += mean
+    return sqrt(dot(rest, rest, count) / count)
+
+
+cdef inline void quadratic(const double *fitted, int dims, vd *z, vd *out) noexcept nogil:
+    """The estimate at each of the points `z` (dims, WIDE), which it overwrites."""
+    cdef const double *coefficient = fitted + 2 * dims
+    cdef vd[WIDE] total, inner
+    cdef int a, b, v
+    for a in range(dims):
+        for v in range(WIDE):
+            z[a * WIDE + v] = (z[a * WIDE + v] - fitted[a]) * fitted[dims + a]
+    for v in range(WIDE):
+        total[v] = splat(coefficient[0])
+    for a in range(dims):
+        coefficient += 1
+        for v in range(WIDE):
+            inner[v] = splat(coefficient[0])
+        for b in range(a, dims):
+            coefficient += 1
+            for v in range(WIDE):
+                inner[v] = inner[v] + coefficient[0] * z[b * WIDE + v]
+        for v in range(WIDE):
+            total[v] = total[v] + inner[v] * z[a * WIDE + v]
+    for v in range(WIDE):
+        out[v] = least(splat(coefficient[2]), most(splat(coefficient[1]), total[v]))

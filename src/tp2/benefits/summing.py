@@ -1,0 +1,64 @@
+"""Summing cohorts out, so that the kernels see only lives however many cohorts there are.
+
+A life's rate is its cohorts' mean, weighted by what each holds on the expected path. That is exact
+on every path so long as the cohorts' shares of a pot do not depend on the path. They do not where
+a pot is filled today, or is fed by another at the same rate in each cohort, as the leavers' is.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from tp2._frozen import Floats
+from tp2.benefits.pots import Pot, Pots
+
+
+def held_where_rates_apply(pots: Pots) -> dict[Pot, Floats]:
+    """(years, rows) what each pot that has a move with a rate holds, when there is no inflation."""
+    rated = [move for move in pots.moves if move.rate is not None]
+    needed = {move.source for move in rated}
+    while feeding := {move.source for move in pots.moves if move.target in needed} - needed:
+        needed |= feeding
+    part = Pots(
+        {pot: amounts for pot, amounts in pots.opening.items() if pot in needed},
+        [move for move in pots.moves if move.target in needed],
+        pots.due_today,
+        pots.life_of,
+        max((len(move.rate) for move in rated if move.rate is not None), default=0),
+    )
+    if not needed:
+        return {}
+    amounts = part.amounts()
+    part.forward(part.growth(0.0), amounts)
+    return {pot: amounts[:-1, place] for pot, place in part.place.items()}
+
+
+def by_life(pots: Pots, values: Floats) -> Floats:
+    """Sums along a last axis of rows, which must be in the order of their lives."""
+    return np.add.reduceat(values, np.flatnonzero(np.diff(pots.life_of, prepend=-1)), axis=-1)
+
+
+def summed(pots: Pots, held: dict[Pot, Floats] | None = None) -> Pots:
+    """The pots with a row a life. `held` is `held_where_rates_apply`, if that is known."""
+    lives = pots.life_of[-1] + 1
+    if lives == len(pots.life_of):
+        return pots
+    held = held_where_rates_apply(pots) if held is None else held
+    totals = {pot: by_life(pots, amounts) for pot, amounts in held.items()}
+    means: dict[tuple[Pot, int], Floats] = {}
+
+    def mean(pot: Pot, rate: Floats) -> Floats:
+        if (pot, id(rate)) not in means:
+            moved, total = by_life(pots, held[pot][: len(rate)] * rate), totals[pot][: len(rate)]
+            means[pot, id(rate)] = np.divide(moved, total, np.zeros(total.shape), where=total != 0)
+        return means[pot, id(rate)]
+
+    return Pots(
+        {pot: by_life(pots, amounts) for pot, amounts in pots.opening.items()},
+        [m if m.rate is None else replace(m, rate=mean(m.source, m.rate)) for m in pots.moves],
+        by_life(pots, pots.due_today),
+        np.arange(lives),
+        pots.years,
+    )

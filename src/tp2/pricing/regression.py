@@ -1,0 +1,86 @@
+"""The regression's backward pass for a fund, in one kernel.
+
+It gives what `Backward` does. A scramble is one thread's task, so no outcome is ever stored.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import groupby
+
+import numpy as np
+
+from tp2._core.pricing import hedge, outlook
+from tp2.pricing.backward import Backward, Batch, Progress, Solution, require_finite
+from tp2.pricing.controls import LEFTOVER_SIGNS
+from tp2.pricing.estimators import Fit, PolynomialFit, Regression
+from tp2.pricing.fund_problem import COMMON_SHOCKS, FEATURES, FundProblem
+from tp2.pricing.problem import Workspace
+from tp2.pricing.rules import kernel_rule, market_weights
+from tp2.pricing.sampling import Sampler
+
+# The points that a thread prices between returns to Python, which can then hear an interruption.
+_POINTS_AT_ONCE = 2_000_000
+
+
+@dataclass(frozen=True)
+class FundRegression(Backward):
+    """A fund, and the quadratic that it is solved with."""
+
+    problem: FundProblem
+    estimator: Regression
+
+    @property
+    def _batch_size(self) -> int:
+        return min(super()._batch_size, self.threads)
+
+    def _spans(self) -> Iterator[range]:
+        """Years of one size, from last to first."""
+        problem = self.problem
+        for (nodes, points), group in groupby(
+            reversed(range(problem.steps)), lambda n: (problem.nodes_at(n), problem.points_at(n))
+        ):
+            steps, most = list(group), max(_POINTS_AT_ONCE // (nodes * points), 1)
+            for last in steps[::most]:
+                yield range(max(last - most + 1, steps[-1]), last + 1)
+
+    def _solve_batch(
+        self, sampler: Sampler, workspace: Workspace, progress: Progress | None
+    ) -> Batch:
+        problem, controls, scrambles = self.problem, self.controls, len(sampler.scrambles)
+        tree, steps = problem.simulate(sampler, workspace), problem.steps
+        fitted = np.empty((steps, scrambles, PolynomialFit.size(FEATURES)))
+        today = np.empty((scrambles, hedge.HEDGE + len(problem.assets)))
+        figures = np.full((scrambles, steps, 3), np.nan)
+        for years in self._spans():
+            nodes = problem.nodes_at(years.start)
+            outlook.roll_back(
+                problem.arrays.layout,
+                years,
+                nodes,
+                tree.records,
+                tree.record_at,
+                *problem.matched_points(sampler, years, COMMON_SHOCKS),
+                problem.assets,
+                rule=kernel_rule(controls),
+                matched=controls.rule == "matched",
+                leftover_sign=LEFTOVER_SIGNS[controls.leftover_risk],
+                market=market_weights(controls),
+                curved=nodes >= self.estimator.nodes_for_quadratic(FEATURES),
+                prior=self.estimator.prior,
+                fitted=fitted,
+                today=today,
+                figures=figures,
+                threads=self.threads,
+            )
+            if not np.isfinite(figures[:, years.start : years.stop, :2]).all():
+                for step in reversed(years):
+                    require_finite(figures[:, step, :2], step)
+            if progress is not None:
+                progress(1 - years.start / steps)
+        today[:, hedge.PRICE] += problem.arrays.due_today
+        paid = tree.field(0, "paid_now")[:, 0] + problem.arrays.due_today
+        unhedged, level, misfit = figures.transpose(2, 0, 1)
+        fits: list[Fit | None] = [*map(PolynomialFit, fitted[1:]), None]
+        return Batch(sampler, tree, fits, Solution(today, paid, unhedged, level, misfit, tree.payments))
