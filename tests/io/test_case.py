@@ -235,7 +235,8 @@ def test_a_part_that_the_file_lacks():
     ("kind", "section", "elsewhere"),
     [
         (tp2.Fund, fund.FundSection, "mortality salaries benefits valuation_year name unit"),
-        (tp2.Benefits, benefits.BenefitsSection, ""),
+        (tp2.Benefits, benefits.BenefitsSection, "additional"),
+        (tp2.Tranche, benefits.TrancheKeys, ""),
         (tp2.Increases, benefits.IncreasesKeys, ""),
         (tp2.SpousePension, benefits.SpouseKeys, ""),
         (tp2.Salaries, salaries.SalariesSection, ""),
@@ -245,7 +246,7 @@ def test_a_part_that_the_file_lacks():
 )
 def test_the_file_reaches_every_field(kind, section, elsewhere):
     names = {field.name for field in dataclasses.fields(kind)}
-    assert names - set(section.model_fields) == set(elsewhere.split())
+    assert names - set(section.known_keys()) == set(elsewhere.split())
 
 
 def test_a_case_with_every_option_equals_the_fund_built_in_python():

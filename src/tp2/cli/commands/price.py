@@ -34,11 +34,11 @@ def command(
     CASE is a case file; without it, the shipped example is priced. The JSON is the whole
     result, which `tp2.load_result` reads.
     """
-    from tp2.report.price import price_document
+    from tp2.report.pricing.price import price_document
 
     check_output(output)
     _, pricer = pricing_options.case_and_pricer(case, settings, threads, flags)
-    with progress_bar("Pricing") as progress, warnings.catch_warnings():
+    with progress_bar("Pricing", after=0.5) as progress, warnings.catch_warnings():
         warnings.simplefilter("ignore", ResultWarning)  # the document shows them
         result = pricer.run(progress)
     emit(price_document(result), as_json=as_json, output=output)
