@@ -10,7 +10,8 @@ from threadpoolctl import threadpool_limits
 from bench import alm_numpy
 from bench.measure import best_times, peak_gigabytes, show
 from tp2 import alm, examples
-from tp2._core.alm import scenarios as alm_scenarios
+from tp2._core import vector
+from tp2._core.alm import scenarios
 from tp2.economy.scenarios.model import blank_paths
 
 PATHS, YEARS = 100_000, 60
@@ -41,7 +42,7 @@ def pyesg_scenarios():
 
 def same_shocks(first, paths, count):
     out, stream = blank_paths(count, paths, YEARS, 0, first, 1)
-    alm_scenarios.normals(out, stream)
+    scenarios.normals(out, stream)
     return iter(out.transpose(1, 0, 2)[1:]).__next__
 
 
@@ -64,7 +65,7 @@ def ratio(name, slow, fast, at_least=None):
     show(name, slow / fast, at_least=at_least, detail=f"{slow:.3f} s against {fast:.3f} s")
 
 
-def scenarios():
+def economies():
     shocks = alm_numpy.numpy_shocks(0)
     fast, plain, slow, fast_wilkie, plain_wilkie = best_times(
         lambda: RATES.scenarios(PATHS, YEARS, threads=1),
@@ -89,9 +90,9 @@ def simulator():
 
 
 def main():
-    print(f"Instructions: {alm_scenarios.instructions()}")
+    print(f"Instructions: {vector.path()}")
     with threadpool_limits(1, "blas"):
-        scenarios()
+        economies()
         simulator()
     peak = peak_gigabytes(MILLION)
     show("A million paths of 60 years, three strategies: GB", peak, at_most=1)

@@ -12,6 +12,8 @@ from tests.reference.alm_simulator import simulate_path
 from tp2 import alm
 from tp2.alm import Matching, Strategy
 
+pytestmark = pytest.mark.usefixtures("path")
+
 YEARS, PATHS = 12, 35
 FIXED = [3.0, 5, -2, 6, 0, 7, 4, 4, 3, 2, 2, 1, 1, 1, 1, 0, 0, 0]
 INDEXED = [1.0, -1, 4, 2, 3, 3, -4, 5, 5, 4, 3, 3, 2, 2, 1, 1, 1, 0.5]
@@ -100,9 +102,7 @@ def test_every_strategy_in_every_economy(name):
 
 
 @pytest.mark.parametrize("assets", [-5.0, 20.0, 38.0])
-@pytest.mark.parametrize("vector", ["", "portable"])
-def test_a_fund_that_runs_out(assets, vector, monkeypatch):
-    monkeypatch.setenv("TP2_VECTOR", vector)
+def test_a_fund_that_runs_out(assets):
     compare(models()["wilkie"], assets, (3, 17))
 
 

@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from tests.economy.scenarios.models import models
 from tp2 import InputError, alm, examples
-from tp2._core.alm import summary as alm_summary
+from tp2._core.alm import summary
 from tp2.alm import Matching, Strategy, _engine
 from tp2.economy import Curve
 
@@ -43,9 +43,8 @@ def test_the_figures_are_those_of_the_paths(paths):
     assert result == replace(alm.simulate(study)["mixed"], paths=kept)
 
 
-@pytest.mark.parametrize("vector", ["", "portable"])
-def test_order_statistics_are_exact_on_awkward_outcomes(vector, monkeypatch):
-    monkeypatch.setenv("TP2_VECTOR", vector)
+@pytest.mark.usefixtures("path")
+def test_order_statistics_are_exact_on_awkward_outcomes():
     random, count = np.random.default_rng(0), 3001
     normal = random.standard_normal(count)
     rows = [
@@ -57,10 +56,10 @@ def test_order_statistics_are_exact_on_awkward_outcomes(vector, monkeypatch):
         -np.exp(30 * normal),
     ]
     shared, ranks = np.ones((2, len(rows), count)), np.array([0, 1, 150, 1500, 1501, 2999, 3000])
-    found = alm_summary.describe(shared, np.array([rows]), count, ranks, 2, 0.0, 2)
+    found = summary.describe(shared, np.array([rows]), count, ranks, 2, 0.0, 2)
     assert_array_equal(found[0, :, 0, 5:], np.sort(rows)[:, ranks])
     with pytest.raises(ValueError, match="do not agree"):
-        alm_summary.describe(shared, np.array([rows]), count, ranks + 1, 2, 0.0, 2)
+        summary.describe(shared, np.array([rows]), count, ranks + 1, 2, 0.0, 2)
 
 
 def test_errors_match_the_scatter_between_seeds(monkeypatch):

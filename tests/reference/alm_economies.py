@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from statistics import NormalDist
 
 WORD = 2**64 - 1
 
@@ -19,7 +20,7 @@ class Year:
 
 
 def normals(key, path, years, count):
-    """Each year's shocks: xoshiro256++ started by SplitMix64, then Box and Muller."""
+    """Each year's shocks: xoshiro256++ started by SplitMix64, then each half word's quantile."""
 
     def split_mix(index):
         z = (key + (index + 1) * 0x9E3779B97F4A7C15) & WORD
@@ -44,11 +45,7 @@ def normals(key, path, years, count):
         return result
 
     def pair():
-        first, second = word(), word()
-        radius = math.sqrt(-2 * math.log(((first >> 12) + 0.5) / 2**52))
-        angle = (((second >> 12) + 0.5) / 2**52 - 0.5) * math.pi / 2
-        x, y = radius * math.cos(angle) * (-1 if second & 1 else 1), radius * math.sin(angle)
-        return [y, x] if second & 2 else [x, y]
+        return [NormalDist().inv_cdf((half + 0.5) / 2**32) for half in divmod(word(), 2**32)]
 
     return [[x for _ in range(0, count, 2) for x in pair()][:count] for _ in range(years)]
 

@@ -44,6 +44,35 @@ INLINE vd most(vd a, vd b) { return choose((vl)(a > b), a, b); }
 INLINE vf least_f(vf a, vf b) { return (vf)(((a < b) & (vi)a) | (~(a < b) & (vi)b)); }
 #endif
 
+/* In each lane, a < b ? then : otherwise. */
+INLINE vd if_less(vd a, vd b, vd then, vd otherwise) {
+    const vl mask = (vl)(a < b);
+    return (vd)((mask & (vl)then) | (~mask & (vl)otherwise));
+}
+
+/* A bit for each lane in which a < b. */
+INLINE uint64_t lanes_less(vd a, vd b) {
+#ifdef X86
+    return (uint64_t)X86(movemask_pd)((vd)(a < b));
+#else
+    const vl mask = (vl)(a < b);
+    return (mask[0] & 1) | (mask[1] & 2);
+#endif
+}
+
+/* The place of the lowest bit that is set. There must be one. */
+INLINE int lowest_bit(uint64_t bits) { return __builtin_ctzll(bits); }
+
+/* `size`, which must not be negative, with the sign of `sign`. */
+INLINE vd signed_as(vd size, vd sign) { return (vd)((vl)size | ((vl)sign & (vl)splat(-0.0))); }
+
+INLINE double lane(vd x, int place) { return x[place]; }
+
+INLINE vd with_lane(vd x, int place, double value) {
+    x[place] = value;
+    return x;
+}
+
 INLINE vd load_part(const double *from, ptrdiff_t count) {
     if (count >= DOUBLES) return *(const vd *)from;
     vd x = {0};

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from tp2._core import machine
-from tp2._core.alm import simulate as alm_simulate
+from tp2._core.alm import simulate
 from tp2._frozen import Floats
 from tp2.alm.liabilities import outlook, unreserved
 from tp2.alm.strategy import strategy_fields
@@ -53,7 +53,7 @@ class Engine:
         }
         strategies = [strategy_fields(strategy) for strategy in study._strategies]
         outgo = unreserved(study._owed, self.years)
-        self.kernel = alm_simulate.Simulator(ahead, outgo, strategies, settings, self.threads)
+        self.kernel = simulate.Simulator(ahead, outgo, strategies, settings, self.threads)
         random = np.random.default_rng([study.seed, 1])
         self.outcome = random.integers(len(ahead), size=self.paths, dtype=np.int64)
         records = np.empty((2 + self.count, dates, self.width))

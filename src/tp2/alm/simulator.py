@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from tp2._core.alm import summary as alm_summary
+from tp2._core.alm import summary
 from tp2._core.estimates import Estimate, Places, rank_of
 from tp2._frozen import Floats
 from tp2.alm import _engine as rows
@@ -141,7 +141,7 @@ class _Tally:
         worst = 1 - engine.study.solvency
         places = Places(count, engine.study.quantiles, edge := rank_of(worst, count))
         tail = int(np.searchsorted(places.ranks, edge))
-        found = alm_summary.describe(
+        found = summary.describe(
             engine.shared, engine.assets, count, places.ranks, tail, engine.rounding, engine.threads
         )
         require_finite(found[:, :, _SURPLUS:], engine.shared[rows.PRICES, -1, :count])

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from tp2._core.alm import simulate as alm_simulate
+from tp2._core.alm import simulate
 from tp2._frozen import Floats, assign
 from tp2.alm.derivatives import Contract, EquityPut, contract_fields
 from tp2.alm.rebalancing import ROUNDING, check_bands
@@ -134,7 +134,7 @@ class Strategy:
         given = self.derivatives
         assign(self, derivatives=tuple(given) if isinstance(given, Sequence) else (given,))
         puts = sum(isinstance(held, EquityPut) for held in self.derivatives)
-        most = alm_simulate.MOST_CONTRACTS
+        most = simulate.MOST_CONTRACTS
         if not all(isinstance(held, EquityPut | Contract) for held in self.derivatives):
             faults.add("derivatives", "must each be an EquityPut, Floor, Cap, Swap or Swaption")
         elif puts > 1 or len(self.derivatives) - puts > most:
@@ -171,11 +171,13 @@ def strategy_fields(strategy: Strategy) -> dict[str, Any]:
     put = puts[0] if puts else EquityPut(0.0, 0.0)
     contracts = [contract_fields(c) for c in strategy.derivatives if not isinstance(c, EquityPut)]
     return {
-        "rule": RULES.index(strategy.rule),
-        "weights": strategy._weights.tolist(),
-        "lower": lower.tolist(),
-        "upper": upper.tolist(),
-        "costs": [costs.get(name, 0.0) for name in CLASSES],
+        "mix": {
+            "rule": RULES.index(strategy.rule),
+            "weights": strategy._weights.tolist(),
+            "lower": lower.tolist(),
+            "upper": upper.tolist(),
+            "costs": [costs.get(name, 0.0) for name in CLASSES],
+        },
         "rolling_terms": [strategy.bond_term if most else 0 for most in upper[2:]],
         "matching_term": matching.term if strategy.matching else 0,
         "matching_bonds": MATCHING_BONDS.index(matching.bonds),
@@ -187,6 +189,5 @@ def strategy_fields(strategy: Strategy) -> dict[str, Any]:
         "put_strike": 1 + put.guarantee,
         "put_volatility": put.volatility,
         "put_dividend_yield": put.dividend_yield,
-        "contract_count": len(contracts),
         "contracts": contracts,
     }

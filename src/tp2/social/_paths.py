@@ -11,6 +11,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from tp2._core.random import normals
 from tp2._core.social.lives import draw_lives
 from tp2._frozen import Floats, Integers
 from tp2.social._accounts import MONEY
@@ -94,5 +95,5 @@ def _sized(lives: Lives, sizes: Floats) -> Lives:
 def _martingale(generator: np.random.Generator, paths: int, variance: Floats) -> Floats:
     """Lognormal paths with a mean of 1 and this variance at each step."""
     steps = np.diff(np.log1p(variance), prepend=0.0)
-    shocks = generator.standard_normal((paths, len(steps))) * np.sqrt(steps) - steps / 2
+    shocks = normals.draw(generator, (paths, len(steps))) * np.sqrt(steps) - steps / 2
     return np.exp(np.cumsum(shocks, axis=1))

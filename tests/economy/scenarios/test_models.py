@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -12,7 +13,7 @@ from scipy import stats
 from tests.economy.scenarios.models import NOMINAL, REAL, columns_of, models
 from tests.reference import alm_economies as reference
 from tp2 import InputError, alm
-from tp2._core.alm import scenarios as alm_scenarios
+from tp2._core.alm import scenarios
 from tp2.economy import Curve
 from tp2.economy.scenarios.model import blank_paths
 
@@ -21,23 +22,16 @@ TERMS = [1, 2, 19, 20, 21, 30, 31, 75]
 
 def shocks(count, paths, years, seed=0):
     out, stream = blank_paths(count, paths, years, seed, 0, None)
-    alm_scenarios.normals(out, stream)
+    scenarios.normals(out, stream)
     return out[:, 1:], stream[0]
 
 
-@pytest.fixture(params=["", "portable"])
-def vector(request, monkeypatch):
-    monkeypatch.setenv("TP2_VECTOR", request.param)
-    return request.param
+def test_the_chosen_build_is_the_one_that_runs(path):
+    assert f"_{path}" in Path(scenarios.__file__).parts
 
 
-def test_the_wide_build_is_taken_unless_it_is_switched_off(vector):
-    flags = np._core._multiarray_umath.__cpu_features__
-    wide = not vector and flags.get("AVX2") and flags.get("FMA3")
-    assert alm_scenarios.instructions() == ("avx2" if wide else "portable")
-
-
-def test_shocks_follow_the_reference_generator(vector):
+@pytest.mark.usefixtures("path")
+def test_shocks_follow_the_reference_generator():
     drawn, key = shocks(5, 35, 40, seed=7)
     for path in (0, 1, 34):
         assert_allclose(drawn[:, :, path].T, reference.normals(key, path, 40, 5), atol=1e-13)
@@ -70,7 +64,8 @@ def assert_follows(model, count, years_of):
                 assert_allclose(curves.discount(k, TERMS)[:, path], [*map(price, TERMS)], rtol=1e-9)
 
 
-def test_black_karasinski_follows_the_reference(vector):
+@pytest.mark.usefixtures("path")
+def test_black_karasinski_follows_the_reference():
     model = replace(
         models()["black_karasinski"], rate_now=0.02, inflation_now=0.05, pricing_volatility=0.0137
     )
@@ -79,11 +74,13 @@ def test_black_karasinski_follows_the_reference(vector):
     assert_follows(model, 3, lambda e: reference.black_karasinski(e, *parts, prices, 0.5))
 
 
-def test_wilkie_follows_the_reference(vector):
+@pytest.mark.usefixtures("path")
+def test_wilkie_follows_the_reference():
     assert_follows(models()["wilkie"], 5, lambda e: reference.wilkie(e, 0.047 / 0.0775))
 
 
-def test_equilibrium_follows_the_reference(vector):
+@pytest.mark.usefixtures("path")
+def test_equilibrium_follows_the_reference():
     model = models()["equilibrium"]
     assert_follows(model, 6, lambda e: reference.equilibrium(e, model.economy))
 

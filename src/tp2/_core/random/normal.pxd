@@ -1,9 +1,11 @@
 # The one source of normal numbers: the quantile of a 32-bit fraction, by Wichura's algorithm AS 241.
 
-from libc.math cimport copysign, fabs
 from libc.stdint cimport int32_t, uint32_t, uint64_t
 
-from tp2._core.lanes cimport DOUBLES, load_part, log_of, magnitude, root_of, store_part, vd
+from tp2._core.lanes cimport (
+    DOUBLES, lanes_less, load_part, log_of, lowest_bit, magnitude, root_of, signed_as, splat,
+    store_part, vd,
+)
 
 
 cdef extern from "random/split_mix.h" nogil:
@@ -11,7 +13,8 @@ cdef extern from "random/split_mix.h" nogil:
     uint64_t split_mix(uint64_t state)
 
 cdef enum:
-    NORMAL_BLOCK = 128
+    NORMAL_WORDS = 4  # of 64 bits, with a bit for each number in a block
+    NORMAL_BLOCK = 64 * NORMAL_WORDS
 
 
 cdef inline vd _central_quantile(vd q) noexcept nogil:
@@ -39,22 +42,37 @@ cdef inline vd _tail_quantile(vd q) noexcept nogil:
 
 
 cdef inline void _normal_block(const uint32_t *digits, int count, double *out) noexcept nogil:
-    cdef double[NORMAL_BLOCK] tail
+    """Every number takes the central formula, and the 15% in the tails are then done again."""
+    cdef double[NORMAL_BLOCK] fraction, tail
     cdef int[NORMAL_BLOCK] place
-    cdef int i, tails = 0
+    cdef uint64_t[NORMAL_WORDS] outside
+    cdef uint64_t bits
+    cdef int i, word, tails = 0
+    cdef vd q
     for i in range(count):
-        out[i] = (<int32_t>(digits[i] ^ 0x80000000U) + 0.5) / 4294967296.0
-    for i in range(count):
-        tail[tails], place[tails] = out[i], i
-        tails += fabs(out[i]) > 0.425
-    for i in range((count + DOUBLES - 1) // DOUBLES):
-        store_part(out + i * DOUBLES, _central_quantile(load_part(out + i * DOUBLES, count - i * DOUBLES)),
-                   count - i * DOUBLES)
-    for i in range((tails + DOUBLES - 1) // DOUBLES):
-        store_part(tail + i * DOUBLES, _tail_quantile(load_part(tail + i * DOUBLES, tails - i * DOUBLES)),
-                   tails - i * DOUBLES)
+        fraction[i] = (<int32_t>(digits[i] ^ 0x80000000U) + 0.5) / 4294967296.0
+    for word in range((count + 63) // 64):
+        bits, i = 0, 64 * word
+        while i < min(64 * word + 64, count):
+            q = load_part(fraction + i, count - i)
+            store_part(out + i, _central_quantile(q), count - i)
+            bits |= lanes_less(splat(0.425), magnitude(q)) << (i & 63)
+            i += DOUBLES
+        outside[word] = bits
+    for word in range((count + 63) // 64):
+        bits = outside[word]
+        while bits:
+            place[tails] = 64 * word + lowest_bit(bits)
+            tail[tails] = fraction[place[tails]]
+            tails += 1
+            bits &= bits - 1
+    i = 0
+    while i < tails:
+        q = load_part(tail + i, tails - i)
+        store_part(tail + i, signed_as(_tail_quantile(q), q), tails - i)
+        i += DOUBLES
     for i in range(tails):
-        out[place[i]] = copysign(tail[i], -1.0 if digits[place[i]] < 0x80000000U else 1.0)
+        out[place[i]] = tail[i]
 
 
 cdef inline void normals_of(const uint32_t *digits, Py_ssize_t count, double *out) noexcept nogil:

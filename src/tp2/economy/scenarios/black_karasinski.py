@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tp2._core.alm import scenarios as alm_scenarios
+from tp2._core.alm import scenarios
 from tp2._frozen import Floats
 from tp2.economy.curve import LONGEST_TERM, Curve
 from tp2.economy.scenarios._market import FittedToMarket
@@ -184,7 +184,7 @@ class BlackKarasinski(FittedToMarket):
             "inflation_level": inflation_level,
             "inflation_state": math.log1p(recent) - inflation_level,
         }
-        alm_scenarios.black_karasinski(out, stream, parameters)
+        scenarios.black_karasinski(out, stream, parameters)
         nominal, real = self._fitted(Curves(AFFINE, out[2:], self._table))
         return Scenarios(
             price_level=out[0], equity_return=out[1], short_rate=out[2], nominal=nominal, real=real

@@ -20,7 +20,7 @@ UNFITTED = frozen_floats("fit", np.ones(len(DATES)))
 class Curves:
     """Discount factors by year, term and path. Build one with `from_yields`."""
 
-    # The layout of each kind is described in _core/alm_curves.h.
+    # The layout of each kind is described in _core/alm/curves.pxd.
     _kind: int
     _states: Floats
     _table: Floats

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from tp2._core.alm import scenarios as alm_scenarios
+from tp2._core.alm import scenarios
 from tp2._frozen import Floats
 from tp2.economy.equilibrium import Economy
 from tp2.economy.scenarios.curves import KNOTS, Curves
@@ -55,7 +55,7 @@ class Equilibrium:
         """The paths numbered from `first_path`."""
         terms, today, returns = self._arrays
         out, stream = blank_paths(3 + today.size, paths, years, seed, first_path, threads)
-        alm_scenarios.equilibrium(out, stream, today, returns, self.economy.reward_line)
+        scenarios.equilibrium(out, stream, today, returns, self.economy.reward_line)
         real, nominal = (Curves(KNOTS, states, terms) for states in np.split(out[3:], 2))
         return Scenarios(
             price_level=out[0], equity_return=out[1], short_rate=out[2], nominal=nominal, real=real

@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from tp2._core.alm import scenarios as alm_scenarios
+from tp2._core.alm import scenarios
 from tp2._frozen import Floats
 from tp2.economy.curve import LONGEST_TERM
 from tp2.economy.scenarios._market import FittedToMarket
@@ -155,7 +155,7 @@ class Wilkie(FittedToMarket):
     ) -> Scenarios:
         """The paths numbered from `first_path`."""
         out, stream = blank_paths(5, paths, years, seed, first_path, threads)
-        alm_scenarios.wilkie(out, stream, self._parameters)
+        scenarios.wilkie(out, stream, self._parameters)
         nominal, real = self._fitted(self._curves(out[3:]))
         return Scenarios(
             price_level=out[0],

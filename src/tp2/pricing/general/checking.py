@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from tp2._core.random import normals
 from tp2._frozen import Floats
 from tp2.errors import Faults, InputError
 from tp2.pricing.controls import MOST_ASSETS
@@ -142,7 +143,7 @@ class CheckedModel:
         generator = np.random.default_rng(0)
         state = np.repeat(self.first_state[:, None], paths, axis=1)
         for step in range(self.steps):
-            shocks = generator.standard_normal((self.shocks, paths))
+            shocks = normals.draw(generator, (self.shocks, paths))
             after = self.next_state(step, state, shocks)
             yield "next_state", step, after
             yield "cash_flow", step, self.cash_flow(step, state, shocks, after)

@@ -1,0 +1,3 @@
+from tests._core.conftest import path
+
+__all__ = ["path"]
