@@ -65,7 +65,7 @@ def test_order_statistics_are_exact_on_awkward_outcomes():
 def test_errors_match_the_scatter_between_seeds(monkeypatch):
     monkeypatch.setattr(_engine, "BATCH", 700)
     figures = []
-    for seed in range(60):
+    for seed in range(240):
         found = alm.simulate(replace(STUDY, seed=seed, years=4, capital=True), threads=1)
         result, gap = found["mixed"], found.difference("mixed", "matched")
         yearly = (
@@ -80,7 +80,7 @@ def test_errors_match_the_scatter_between_seeds(monkeypatch):
         estimates = [*(y[-1] for y in yearly), result.capital, result.costs, *vars(gap).values()]
         figures.append([(e.value, e.standard_error) for e in estimates])
     values, errors = np.array(figures).transpose(2, 0, 1)
-    assert_allclose(errors.mean(axis=0) / values.std(axis=0, ddof=1), 1, atol=0.3)
+    assert_allclose(errors.mean(axis=0) / values.std(axis=0, ddof=1), 1, atol=0.2)
 
 
 def test_batches_change_no_path_and_barely_a_quantile(monkeypatch):

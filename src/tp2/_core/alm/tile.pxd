@@ -61,7 +61,7 @@ cdef inline Py_ssize_t _offset(const double *array, int series, const Place *at)
     cdef int line
     cdef Py_ssize_t offset = (<Py_ssize_t>series * (at.years + 1) + at.year) * at.paths + at.start
     if at.year < at.years:
-        for line in range(TILE // 8):
+        for line in range(TILE // 8 + 1):  # a row need not start where a line of the cache does
             prefetch(array + offset + at.paths + 8 * line)
     return offset
 
