@@ -2,18 +2,10 @@ import numpy as np
 import pytest
 
 from tests.reference import local_polynomial as reference
-from tp2._core import vector
 from tp2._core.general import local_polynomial
 
+pytestmark = pytest.mark.usefixtures("path")
 both = pytest.mark.parametrize("piecewise", [False, True])
-
-
-@pytest.fixture(autouse=True, params=vector.PATHS)
-def _each_vector_path(request):
-    before = vector.path()
-    vector.use(request.param)
-    yield
-    vector.use(before)
 
 
 def estimate(points, values, queries, degree, neighbours, piecewise, scale=None, threads=1):

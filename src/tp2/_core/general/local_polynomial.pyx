@@ -1,53 +1,23 @@
 """Estimating by polynomials that are fitted to the nearest nodes."""
 
 from cython.parallel cimport prange
+from libc.math cimport pow
 
 from functools import lru_cache
 from itertools import combinations_with_replacement
 
 import numpy as np
 
-from tp2._core import vector
+from tp2._core.general.fits cimport (
+    Nodes, estimate_afresh, estimate_from_pieces, fit_about, scratch_size,
+)
+from tp2._core.general.tree cimport FEW_LEAVES, INDEX_BITS, LEAF, Tree, find_nearest, split_cell
+from tp2._core.lanes cimport DOUBLES, store_part, vd
 from tp2._core.tasks cimport SLACK, aligned, require_shape, thread_number
 
 
-cdef extern from "local_polynomial.h" nogil:
-    enum:
-        FEW_LEAVES, INDEX_BITS, LEAF, WIDEST
-
-    ctypedef struct NodeTree:
-        int count, dims
-        const double *points
-        const double *columns
-        int *axis
-        double *cut
-        int *starts
-        double *boxes
-
-    ctypedef struct LocalModel:
-        NodeTree tree
-        const double *values
-        const double *reach
-        int terms, neighbours
-        const int *parent
-        const int *factor
-
-    ctypedef struct LocalOps:
-        void (*measure_reach)(const NodeTree *, int, double *, double *) noexcept nogil
-        void (*estimate_afresh)(const LocalModel *, const double *, Py_ssize_t, double *,
-                                double *) noexcept nogil
-        void (*fit_pieces)(const LocalModel *, Py_ssize_t, double *, double *) noexcept nogil
-        void (*estimate_from_pieces)(const LocalModel *, const double *, const double *,
-                                     Py_ssize_t, double *, double *) noexcept nogil
-
-    int tree_cells(int count)
-    void split_cell(NodeTree *tree, int *order, int cell, int low, int high)
-    size_t local_scratch(const LocalModel *m)
-    const LocalOps *local_ops(bint avx2)
-
-
 cdef enum:
-    RUN = 64  # queries that a thread takes at a time; a multiple of WIDEST
+    RUN = 64  # queries that a thread takes at a time; a multiple of DOUBLES
 
 cdef int MOST_TERMS = 4096
 
@@ -88,8 +58,7 @@ cdef class LocalPolynomial:
         node, weighting its neighbours by nearness, and a query takes its nearest node's fit.
     """
 
-    cdef LocalModel model
-    cdef const LocalOps *ops
+    cdef Nodes model
     cdef Py_ssize_t components
     cdef bint piecewise
     cdef const Py_ssize_t[::1] used
@@ -115,7 +84,7 @@ cdef class LocalPolynomial:
         self.model.terms = self.monomials.shape[1]
         self.model.neighbours = min(neighbours, len(points))
         self.model.parent, self.model.factor = &self.monomials[0, 0], &self.monomials[1, 0]
-        self.ops, self.piecewise = local_ops(vector.path() == "avx2"), piecewise
+        self.piecewise = piecewise
         if piecewise:
             self._fit_pieces(threads)
         elif len(used) > 1:
@@ -123,15 +92,15 @@ cdef class LocalPolynomial:
 
     cdef _arrange(self, points, values):
         """Builds the tree, and keeps the nodes in its order with the last one repeated."""
-        cdef NodeTree *tree = &self.model.tree
+        cdef Tree *tree = &self.model.tree
         tree.count, tree.dims = points.shape
-        cells = tree_cells(tree.count)
+        cells = 4 * (tree.count // LEAF + 1)
         self.axis, self.cut = np.empty(cells, dtype=np.intc), np.empty(cells)
         self.starts = np.empty(cells, dtype=np.intc)
         self.boxes = np.zeros(2 * tree.dims * FEW_LEAVES)
         tree.starts, tree.boxes = &self.starts[0], &self.boxes[0]
         tree.axis, tree.cut = &self.axis[0], &self.cut[0]
-        order = np.minimum(np.arange(tree.count + WIDEST, dtype=np.intc), tree.count - 1)
+        order = np.minimum(np.arange(tree.count + DOUBLES, dtype=np.intc), tree.count - 1)
         cdef int[::1] places = order
         if tree.dims != 1:
             self.points = points
@@ -145,35 +114,54 @@ cdef class LocalPolynomial:
         self.model.values = &self.values[0]
 
     cdef _measure_reach(self):
-        cdef double[::1] scratch = np.empty(local_scratch(&self.model))
-        self.reach = np.empty(self.model.tree.count)
-        self.ops.measure_reach(&self.model.tree, self.model.neighbours, &scratch[0], &self.reach[0])
+        """For each node, the squared radius of a ball a little larger than its fit needs."""
+        cdef const Tree *tree = &self.model.tree
+        cdef double[::1] scratch = np.empty(scratch_size(&self.model))
+        cdef int[::1] nodes = np.empty(self.model.neighbours, dtype=np.intc)
+        cdef double margin = pow(1.3, 2.0 / tree.dims)
+        cdef Py_ssize_t node
+        self.reach = np.empty(tree.count)
+        for node in range(tree.count):
+            self.reach[node] = margin * find_nearest(
+                tree, &self.points[node, 0], self.model.neighbours, NULL, &scratch[0], &nodes[0])
         self.model.reach = &self.reach[0]
 
     cdef _fit_pieces(self, int threads):
         cdef Py_ssize_t group, count = self.model.tree.count
-        cdef double[:, ::1] scratch = np.zeros((threads, local_scratch(&self.model) + SLACK))
+        cdef double[:, ::1] scratch = np.zeros((threads, scratch_size(&self.model) + SLACK))
         self.pieces = np.empty((count, self.model.terms + 2))
         if self.model.tree.dims < 2:
             threads = 1  # the work is less than that of waking threads
-        for group in prange((count + WIDEST - 1) // WIDEST, nogil=True, num_threads=threads,
+        for group in prange((count + DOUBLES - 1) // DOUBLES, nogil=True, num_threads=threads,
                             schedule="static"):
-            self.ops.fit_pieces(&self.model, group * WIDEST, aligned(&scratch[thread_number(), 0]),
-                                &self.pieces[0, 0])
+            self._fit_group(group * DOUBLES, aligned(&scratch[thread_number(), 0]))
+
+    cdef void _fit_group(self, Py_ssize_t first, double *scratch) noexcept nogil:
+        cdef const double *fitted = <double *>fit_about(
+            &self.model, &self.points[first, 0], &self.values[first], scratch)
+        cdef Py_ssize_t place, t
+        for place in range(min(self.model.tree.count - first, <Py_ssize_t>DOUBLES)):
+            for t in range(self.model.terms + 2):
+                self.pieces[first + place, t] = fitted[t * DOUBLES + place]
 
     cdef void _estimate_run(self, const double *queries, Py_ssize_t stride, Py_ssize_t count,
                             double *scaled, double *out) noexcept nogil:
         cdef Py_ssize_t d, j, dims = self.model.tree.dims
+        cdef double *scratch = scaled + RUN * dims
         cdef const double *row
+        cdef vd found
         for d in range(dims):
             row = queries + self.used[d] * stride
-            for j in range((count + WIDEST - 1) // WIDEST * WIDEST):
+            for j in range((count + DOUBLES - 1) // DOUBLES * DOUBLES):
                 scaled[j * dims + d] = row[min(j, count - 1)] * self.scale[d]
-        if self.piecewise:
-            self.ops.estimate_from_pieces(&self.model, &self.pieces[0, 0], scaled, count,
-                                          scaled + RUN * dims, out)
-        else:
-            self.ops.estimate_afresh(&self.model, scaled, count, scaled + RUN * dims, out)
+        j = 0
+        while j < count:
+            if self.piecewise:
+                found = estimate_from_pieces(&self.model, &self.pieces[0, 0], scaled + j * dims, scratch)
+            else:
+                found = estimate_afresh(&self.model, scaled + j * dims, scratch)
+            store_part(out + j, found, count - j)
+            j += DOUBLES
 
 
 def estimate(fits, queries, estimates, int threads):
@@ -193,7 +181,7 @@ def estimate(fits, queries, estimates, int threads):
         fit = <LocalPolynomial?>held[r]
         require_shape("queries", queries, (scrambles, groups, fit.components, points))
         addresses[r] = <size_t><void *>fit
-        size = max(size, <Py_ssize_t>(RUN * fit.model.tree.dims + local_scratch(&fit.model)))
+        size = max(size, RUN * fit.model.tree.dims + scratch_size(&fit.model))
     cdef double[:, ::1] scratch = np.zeros((threads, size + SLACK))
     for task in prange(scrambles * groups * runs, nogil=True, num_threads=threads,
                        schedule="dynamic", chunksize=64):

@@ -143,7 +143,8 @@ class CheckedModel:
         generator = np.random.default_rng(0)
         state = np.repeat(self.first_state[:, None], paths, axis=1)
         for step in range(self.steps):
-            shocks = normals.draw(generator, (self.shocks, paths))
+            # Rounded, so that the digest does not hang on the last digits of one build.
+            shocks = normals.draw(generator, (self.shocks, paths)).round(6)
             after = self.next_state(step, state, shocks)
             yield "next_state", step, after
             yield "cash_flow", step, self.cash_flow(step, state, shocks, after)
