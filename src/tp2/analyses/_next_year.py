@@ -12,8 +12,8 @@ from tp2._frozen import Floats
 from tp2.analyses._runs import FirstYear, Runs
 from tp2.analyses.assets import LADDER, RISK_FREE, Assets
 from tp2.errors import Faults, InputError, ResultWarning
-from tp2.pricing.controls import ASSET_NAME, Controls
-from tp2.pricing.fund_arrays import FundArrays, bond_of
+from tp2.pricing.controls import ASSET_NAME
+from tp2.pricing.fund_arrays import FundArrays, asset_rows, bond_of
 from tp2.pricing.fund_problem import FundProblem, Points
 from tp2.pricing.problem import Workspace
 from tp2.pricing.sampling import Purpose
@@ -129,48 +129,37 @@ def next_years(
     if runs.pricer.controls.method == "published":
         warnings.warn(_HIDDEN_RISK, ResultWarning, stacklevel=3)
     solution, first_years = runs.own
-    prices = iter(solution.prices.tolist())
+    prices, arrays = iter(solution.prices.tolist()), runs.pricer._arrays(runs.pricer.fund)
     for first in first_years:
-        yield from _batch(runs, first, risky, points, prices)
+        yield from _batch(runs, arrays, first, risky, points, prices)
 
 
 def _batch(
-    runs: Runs, first: FirstYear, risky: Sequence[str], count: int, prices: Iterator[float]
+    runs: Runs, arrays: FundArrays, first: FirstYear, risky: Sequence[str], count: int, prices: Iterator[float]
 ) -> Iterator[NextYear]:
-    pricer, sampler = runs.pricer, first.sampler
-    arrays, controls = pricer._arrays(pricer.fund), pricer.controls
+    pricer, sampler, controls = runs.pricer, first.sampler, runs.pricer.controls
     small = replace(controls, primary=_FEWEST_PATHS, neighbours=None)
-    own_tree = FundProblem(arrays, small).simulate(sampler, Workspace())
-    shocks = sampler.normals(Purpose.FRESH, 0, arrays.model.shocks(0), count)
-    # Whatever the method, a matched regression's tree gives the ladder and any asset's return.
-    trees = {
-        names: FundProblem(
-            FundArrays(pricer.fund, pricer.economy, names),
-            Controls.resolve(primary=_FEWEST_PATHS, hedge_assets=names),
-        ).simulate(sampler, Workspace())
-        for names in (tuple(controls.hedge_assets), tuple(risky))
-        if names
-    }
+    problem = FundProblem(arrays, small)
+    tree, names = problem.simulate(sampler, Workspace()), [*controls.hedge_assets, *risky]
+    assets = asset_rows(pricer.economy, names)
+    shocks = sampler.normals(Purpose.FRESH, 0, problem.secondary_shocks(0), count)
     liability, ladder = np.empty((2, len(shocks), count))
-    returns = {name: np.empty(liability.shape) for names in trees for name in names}
+    gross = np.empty((len(shocks), len(names), count))
     for start in range(0, count, _POINTS_AT_ONCE):
         part = slice(start, start + _POINTS_AT_ONCE)
         points = Points.plain(np.ascontiguousarray(shocks[..., part]))
-        outcomes = own_tree.outcomes_today(points)
+        outcomes = tree.outcomes_today(points, assets)
         later = np.zeros(outcomes.paid_next.shape)
         if first.fit is not None:
             first.fit.estimate(outcomes.next_coordinates, later, sampler.threads)
             later *= 1 if outcomes.next_proxy is None else outcomes.next_proxy
         liability[:, part] = (outcomes.paid_next + later)[:, 0]
-        for names, tree in trees.items():
-            market = tree.outcomes_today(points)
-            for index, name in enumerate(names):
-                scale = market.return_scale[:, 0, index, None]
-                returns[name][:, part] = scale * market.returns[:, 0, index]
-        assert market.ladder_value is not None
-        ladder[:, part] = market.ladder_value[:, 0]
-    assert market.ladder_price is not None
-    growth, ladder_price = float(market.growth[0, 0]), float(market.ladder_price[0, 0])
+        gross[..., part] = outcomes.return_scale[:, 0, :, None] * outcomes.returns[:, 0]
+        assert outcomes.ladder_value is not None
+        ladder[:, part] = outcomes.ladder_value[:, 0]
+    assert outcomes.ladder_price is not None
+    growth, ladder_price = float(outcomes.growth[0, 0]), float(outcomes.ladder_price[0, 0])
+    returns = dict(zip(names, gross.swapaxes(0, 1), strict=True))
     returns[RISK_FREE] = np.full(liability.shape, growth)
     returns[LADDER] = ladder / ladder_price if ladder_price else returns[RISK_FREE]
     hedges = (*[LADDER] * (controls.rule == "matched"), *controls.hedge_assets, RISK_FREE)

@@ -15,7 +15,7 @@ from tp2._core.pricing import hedge
 from tp2._frozen import Floats
 from tp2.economy.equilibrium import Returns
 from tp2.errors import Faults
-from tp2.pricing._columns import Columns as Table
+from tp2.pricing._columns import Columns
 from tp2.pricing.backward import Backward, Batch, Progress, part_of
 from tp2.pricing.fund_arrays import bond_of
 from tp2.pricing.fund_problem import FundProblem, FundTree
@@ -46,9 +46,9 @@ class HedgeTest:
     price: float
     price_error: float | None
     paths: int
-    _yearly: Table
-    _strategies: Table
-    _surplus: Table
+    _yearly: Columns
+    _strategies: Columns
+    _surplus: Columns
 
     @property
     def yearly(self) -> pd.DataFrame:
@@ -122,9 +122,9 @@ def hedge_test(pricer: Pricer, paths: int = 2000, progress: Progress | None = No
     each = -(-paths // controls.scrambles)
     doubles = each * controls.scrambles * (problem.path_size + 32 * problem.steps)
     require_memory(8 * doubles, "paths", "ask for fewer")
-    prices, years, paid = [], [], []
+    prices, years, paid, everywhere = [], [], [], np.full(problem.steps, each)
     for batch in backward.batches():
-        tree = FundTree(problem, batch.sampler, Workspace(), Purpose.FRESH, each)
+        tree = FundTree(problem, batch.sampler, Workspace(), Purpose.FRESH, each, everywhere)
         scrambles = batch.sampler.scrambles
         share = part_of(
             progress, scrambles.start / controls.scrambles, scrambles.stop / controls.scrambles
@@ -155,7 +155,7 @@ def _follow(
     progress: Progress | None,
 ) -> Iterator[_Year]:
     economy, controls, workspace = problem.arrays.economy, problem.controls, Workspace()
-    dynamics = economy.dynamics(max(problem.steps, economy.longest_term))
+    dynamics = economy.dynamics()
     shape = tree.payments.shape[:2]
     for date in range(problem.steps):
         blocks = backward.price_step(
@@ -169,17 +169,10 @@ def _follow(
             priced[..., hedge.PRICE] - priced[..., -1],
             priced[..., hedge.HEDGE : -1],
         )
-        rate, shocks = tree.states[date][..., 0], tree.shocks(date)[:, :6]
+        rate, shocks = tree.field(date, "rate"), tree.shocks(date)[:, :6]
         growth, reward = np.exp(rate), economy.reward(rate)
-        ladder = problem.ladder_at(date, tree.states[date], backward.threads)[..., 1:]
-        terms = np.arange(ladder.shape[-1])
-        ladder_gain = np.zeros(shape)
-        for money, bonds in (
-            (ladder[:, :, 0], dynamics.index_linked),
-            (ladder[:, :, 1], dynamics.conventional),
-        ):
-            if money.any():
-                ladder_gain += (money * _excess(bonds, terms, reward, shocks)).sum(axis=2) * growth
+        ladder_price = tree.field(date, "ladder_price")
+        ladder_gain = tree.ladder_values(date) - ladder_price * growth
         excess = {
             name: _excess(getattr(dynamics, kind), np.array([term]), reward, shocks)[..., 0]
             for name in (*controls.hedge_assets, "equity", f"conventional_{_BOND_TERM - 1}")
@@ -188,7 +181,7 @@ def _follow(
         gain = (holdings * np.dstack([excess[name] for name in controls.hedge_assets])).sum(axis=2)
         matched = controls.rule == "matched"
         cost = (
-            matched * ladder.sum(axis=(2, 3)) + holdings.sum(axis=2) + priced[..., hedge.RISK_FREE]
+            matched * ladder_price + holdings.sum(axis=2) + priced[..., hedge.RISK_FREE]
         )
         mixed = (
             _EQUITY_SHARE * excess["equity"]
@@ -239,7 +232,7 @@ def _mean_and_error(values: Floats) -> tuple[Floats, Floats]:
     return values.mean(axis=(-2, -1)), np.fmax(by_path, by_scramble)
 
 
-def _yearly_table(years: _Year, surplus: Floats) -> Table:
+def _yearly_table(years: _Year, surplus: Floats) -> Columns:
     arising = surplus - years.growth * np.concatenate([np.zeros_like(surplus[:1]), surplus[:-1]])
     owing = np.flatnonzero((years.liability != 0).all(axis=(1, 2)))
     size = np.abs(years.liability[owing])
@@ -249,7 +242,7 @@ def _yearly_table(years: _Year, surplus: Floats) -> Table:
     variance_gap, variance_error = _mean_and_error(surprise**2 - variance)
     predicted_mean, predicted = mean.mean(axis=(1, 2)), np.sqrt(variance.mean(axis=(1, 2)))
     spread = np.sqrt(np.maximum(predicted**2 + variance_gap, 0))
-    return Table(
+    return Columns(
         {
             "year": owing + 1,
             "mean": predicted_mean + mean_gap,
@@ -262,7 +255,7 @@ def _yearly_table(years: _Year, surplus: Floats) -> Table:
     )
 
 
-def _strategy_tables(discounted: Floats) -> tuple[Table, Table]:
+def _strategy_tables(discounted: Floats) -> tuple[Columns, Columns]:
     strategies, years, scrambles, _ = discounted.shape
     levels, final = list(_QUANTILES.values()), discounted[:, -1]
     ordered = np.sort(discounted.reshape(strategies * years, scrambles, -1), axis=2)
@@ -285,4 +278,4 @@ def _strategy_tables(discounted: Floats) -> tuple[Table, Table]:
         "strategy": np.repeat(STRATEGIES, years),
         "year": np.tile(np.arange(1, years + 1), strategies),
     }
-    return Table(at_end), Table(rows | quantiles)
+    return Columns(at_end), Columns(rows | quantiles)

@@ -120,17 +120,12 @@ class Backward:
         """The outcomes and the prices of a step's nodes, a block at a time."""
         block = max(1, _BLOCK_DOUBLES // self._node_size)
         for first in range(0, nodes, block):
-            outcomes, estimates = tree.outcomes(step, slice(first, first + block)), None
+            outcomes, estimates = tree.outcomes(step, slice(first, min(first + block, nodes))), None
             if fit is not None:
                 estimates = workspace.array("estimates", *outcomes.paid_next.shape)
                 fit.estimate(outcomes.next_coordinates, estimates, self.threads)
             priced = price_nodes(outcomes, estimates, self.controls, self.threads)
-            if not np.isfinite(priced).all():
-                raise InputError.at(
-                    f"step {step + 1}",
-                    "the simulated values overflow; look for a volatility, loading or growth "
-                    "rate that is far too large",
-                )
+            require_finite(priced, step)
             yield outcomes, priced
 
     def _solve_batch(
@@ -163,6 +158,16 @@ class Backward:
                 progress(1 - step / steps)
         solution = Solution(priced[:, 0], paid[:, 0], unhedged, level, misfit, tree.payments)
         return Batch(sampler, tree, fits, solution)
+
+
+def require_finite(figures: Floats, step: int) -> None:
+    """Refuse a step whose figures have overflowed."""
+    if not np.isfinite(figures).all():
+        raise InputError.at(
+            f"step {step + 1}",
+            "the simulated values overflow; look for a volatility, loading or growth "
+            "rate that is far too large",
+        )
 
 
 def part_of(progress: Progress | None, start: float, end: float) -> Progress | None:

@@ -30,9 +30,16 @@ class Estimator(Protocol):
 
 
 @dataclass(frozen=True, eq=False)
-class _PolynomialFit:
+class PolynomialFit:
+    """A row for each scramble, as the kernel `polynomial` fits it."""
+
     rows: Floats
-    misfit: Floats
+    misfit: Floats | None = None
+
+    @staticmethod
+    def size(dimensions: int) -> int:
+        """The length of a row."""
+        return 2 * dimensions + (dimensions + 1) * (dimensions + 2) // 2 + 2
 
     def estimate(self, queries: Floats, out: Floats, threads: int) -> None:
         polynomial.evaluate(self.rows, queries, out, threads)
@@ -56,7 +63,7 @@ class Regression:
     def fit(self, coordinates: Floats, values: Floats, threads: int) -> Fit:
         _, nodes, dimensions = coordinates.shape
         curved = nodes >= self.nodes_for_quadratic(dimensions)
-        return _PolynomialFit(*polynomial.fit(coordinates, values, curved, threads, self.prior))
+        return PolynomialFit(*polynomial.fit(coordinates, values, curved, threads, self.prior))
 
 
 @dataclass(frozen=True, eq=False)

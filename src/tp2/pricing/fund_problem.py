@@ -92,6 +92,10 @@ class FundProblem:
         first_own = self.arrays.layout.first_own
         return int(COMMON_SHOCKS + first_own[step + 1] - first_own[step])
 
+    def secondary_shocks(self, step: int) -> int:
+        """Those of a secondary point. The regression pools the own shocks with the general one."""
+        return COMMON_SHOCKS if self.controls.method == "regression" else self.shock_count(step)
+
     @cached_property
     def _turn(self) -> Floats:
         """From the Sobol dimensions of the secondary points to the common shocks."""
@@ -99,9 +103,10 @@ class FundProblem:
         turn[:6, :6] = np.linalg.qr(self.arrays.economy.factor_mix[:, _FACTOR_ORDER]).Q
         return np.ascontiguousarray(turn[:, np.argsort(_DIMENSION_OF_SHOCK)])
 
-    def matched_points(self, sampler: Sampler, steps: range, dimensions: int) -> tuple[Floats, Floats]:
-        """The secondary shocks and weights of some steps of one size, by step and scramble."""
-        return sampler.matched(steps, dimensions, self.points_at(steps.start), _STRETCH, self._turn)
+    def matched_points(self, sampler: Sampler, steps: int | range, dimensions: int) -> tuple[Floats, Floats]:
+        """The secondary shocks and weights of a step, or of some that are of one size."""
+        count = self.points_at(steps.start if isinstance(steps, range) else steps)
+        return sampler.matched(steps, dimensions, count, _STRETCH, self._turn)
 
     def simulate(self, sampler: Sampler, workspace: Workspace) -> FundTree:
         nodes = np.array([self.nodes_at(step) for step in range(self.steps)])
@@ -172,12 +177,9 @@ class FundTree:
         steps, owns = range(problem.steps), range(len(problem.arrays.own.rows))
         if problem.controls.method == "regression":
             # The own shocks are many and each matters little, so each is only stratified.
-            own = sampler.normals(Purpose.own(purpose), owns, 1, count)[:, :, 0]
+            own = sampler.normals(Purpose[f"{purpose.name}_OWN"], owns, 1, count)[:, :, 0]
             return sampler.normals(purpose, steps, COMMON_SHOCKS, count), own
-        years = [
-            sampler.normals(purpose, range(step, step + 1), problem.shock_count(step), count)[:, 0]
-            for step in steps
-        ]
+        years = [sampler.normals(purpose, n, problem.shock_count(n), count) for n in steps]
         common = np.stack([shocks[:, :COMMON_SHOCKS] for shocks in years], axis=1)
         return common, np.concatenate([shocks[:, COMMON_SHOCKS:] for shocks in years], axis=1)
 
@@ -212,14 +214,12 @@ class FundTree:
 
     def points(self, step: int) -> Points:
         """The secondary points of a step."""
-        problem, method = self._problem, self._problem.controls.method
-        if method == "published":
+        problem = self._problem
+        if problem.controls.method == "published":
             dimensions, count = problem.shock_count(0), problem.points_at(step)
-            shocks = self._sampler.normals(Purpose.SECONDARY, range(1), dimensions, count)
-            return Points.plain(np.ascontiguousarray(shocks[:, 0, : problem.shock_count(step)]))
-        dimensions = COMMON_SHOCKS if method == "regression" else problem.shock_count(step)
-        shocks, weights = problem.matched_points(self._sampler, range(step, step + 1), dimensions)
-        return Points(shocks[:, 0], weights[:, 0])
+            shocks = self._sampler.normals(Purpose.SECONDARY, 0, dimensions, count)
+            return Points.plain(np.ascontiguousarray(shocks[:, : problem.shock_count(step)]))
+        return Points(*problem.matched_points(self._sampler, step, problem.secondary_shocks(step)))
 
     def outcomes(self, step: int, nodes: slice) -> Outcomes:
         if self._latest is None or self._latest[0] != step:

@@ -280,7 +280,7 @@ def _lagrange(moments: Floats, start: Floats) -> Floats:
     c2 = m2 - mean**2
     c3 = m3 - mean * (3 * c2 + mean**2)
     c4 = m4 - mean * (4 * c3 + mean * (6 * c2 + mean**2))
-    c5 = m5 - mean * (5 * c4 + mean * (10 * c3 + mean * (10 * c2 + mean**3)))
+    c5 = m5 - mean * (5 * c4 + mean * (10 * c3 + mean * (10 * c2 + mean**2)))
     with np.errstate(all="ignore"):
         deviation = np.sqrt(c2 + _BLUR)
         skew, fifth = c3 / deviation**3, (c5 + 10 * _BLUR * c3) / deviation**5

@@ -46,7 +46,7 @@ class Layout:
         self.salary_index = pots.indices.index(SALARIES) if SALARIES in pots.indices else -1
         self.curves = 1 if (logs[:, 1] == 1).all() else 2
         widths = self._lay_out_runs(pots, keys)
-        rungs, options = self._lay_out_keys(keys, central, pots.years)
+        self.rungs, options = self._lay_out_keys(keys, central, pots.years)
 
         variances = own.deviations**2
         means = np.exp(own.offsets + variances / 2)
@@ -59,7 +59,7 @@ class Layout:
                 np.searchsorted(table[:, YEAR], dates),
                 np.searchsorted(keys.year, dates),
                 widths,
-                rungs,
+                self.rungs,
                 options,
                 self.first_own,
                 np.bincount(table[table[:, INDEX] == self.salary_index, YEAR], None, len(dates)),

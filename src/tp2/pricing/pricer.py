@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 
 from tp2._core.estimates import standard_error
-from tp2._core.fund_model import FEATURE_COUNT
 from tp2._core.machine import thread_count
 from tp2.economy.equilibrium import Economy
 from tp2.errors import Faults
@@ -20,9 +19,11 @@ from tp2.pricing._encoding import fingerprint
 from tp2.pricing.backward import Backward, Progress, part_of
 from tp2.pricing.controls import Controls
 from tp2.pricing.convergence import converge
-from tp2.pricing.estimators import Averaging, Estimator, Regression
-from tp2.pricing.fund_arrays import FundArrays, salary_doubts
-from tp2.pricing.fund_problem import FundProblem
+from tp2.pricing.estimators import Averaging, Regression
+from tp2.pricing.fund_arrays import FundArrays
+from tp2.pricing.fund_problem import COMMON_SHOCKS, FEATURES, FundProblem
+from tp2.pricing.regression import FundRegression
+from tp2.pricing.salary_risk import salary_doubts
 from tp2.pricing.result import Result
 from tp2.pricing.sampling import load_sobol
 from tp2.pricing.summary import summarise, warn_of_doubts
@@ -137,7 +138,7 @@ class Pricer:
         return fingerprint(self.fund, self.economy, self.controls)
 
     def deterministic_value(self) -> float:
-        """The value with every shock at zero and no floor or cap, which needs no simulation."""
+        """The value with every shock at zero, and each rise held within its floor and cap."""
         return self._arrays(self.fund).deterministic_value
 
     def run(self, progress: Progress | None = None) -> Result:
@@ -151,7 +152,8 @@ class Pricer:
         return result
 
     def _run(self, progress: Progress | None = None) -> Result:
-        load_sobol()
+        if self.controls.method != "regression":
+            load_sobol(2 * COMMON_SHOCKS)
         start = time.perf_counter()
         arrays = self._arrays(self.fund)
         accruing = self.fund.accruing() if isinstance(self.fund, Fund) else None
@@ -170,12 +172,11 @@ class Pricer:
                 "accruing_deterministic_value": earned.deterministic_value,
             }
         if controls.rule == "matched":
-            today = arrays.first_state[None, None]
-            fields["ladder"] = FundProblem(arrays, controls).ladder_at(0, today, 1)[0, 0]
+            fields["ladder"] = arrays.ladder
         result = summarise(
             solution,
             controls,
-            np.arange(arrays.plan.years + 1.0),
+            np.arange(arrays.years + 1.0),
             deterministic_payments=arrays.deterministic_payments,
             deterministic_value=arrays.deterministic_value,
             more_doubts=[*salary_doubts(self.fund, self.economy), *_doubts_about_size(controls)],
@@ -187,18 +188,15 @@ class Pricer:
         return replace(result, seconds=time.perf_counter() - start)
 
     def _arrays(self, fund: Fund | CashFlowFund) -> FundArrays:
-        return FundArrays(fund, self.economy, self.controls.hedge_assets)
+        return FundArrays(fund, self.economy, self.controls.method, thread_count(self._threads))
 
     def _backward(self, arrays: FundArrays, controls: Controls) -> Backward:
-        estimator: Estimator = Regression(_CURVATURE_PRIOR)
-        if controls.method != "regression":
-            assert controls.neighbours is not None
-            estimator = Averaging(
-                controls.neighbours, controls.power, controls.method == "averaging"
-            )
-        return Backward(
-            FundProblem(arrays, controls), estimator, controls, thread_count(self._threads)
-        )
+        problem, threads = FundProblem(arrays, controls), thread_count(self._threads)
+        if controls.method == "regression":
+            return FundRegression(problem, Regression(_CURVATURE_PRIOR), controls, threads)
+        assert controls.neighbours is not None
+        estimator = Averaging(controls.neighbours, controls.power, controls.method == "averaging")
+        return Backward(problem, estimator, controls, threads)
 
     def __repr__(self) -> str:
         return f"Pricer(method={self.controls.method!r}, seed={self.controls.seed})"
@@ -210,7 +208,7 @@ def _accruing_scrambles(scrambles: int) -> int:
 
 
 def _doubts_about_size(controls: Controls) -> list[str]:
-    nodes = Regression.nodes_for_quadratic(FEATURE_COUNT)
+    nodes = Regression.nodes_for_quadratic(FEATURES)
     if controls.method != "regression" or (
         controls.primary >= nodes and controls.secondary >= _FEW_POINTS
     ):

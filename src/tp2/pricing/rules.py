@@ -9,13 +9,17 @@ from tp2._frozen import Floats
 from tp2.pricing.controls import LEFTOVER_SIGNS, Controls
 from tp2.pricing.problem import Outcomes
 
-# The matched rule is the hedged one, applied to what the outcomes' ladder leaves.
-_KERNEL_RULES = {
-    "matched": hedge.HEDGED,
-    "hedged": hedge.HEDGED,
-    "published": hedge.PUBLISHED,
-    "expected": hedge.EXPECTED,
-}
+
+def kernel_rule(controls: Controls) -> int:
+    """The matched rule is the hedged one, applied to what the outcomes' ladder leaves."""
+    return {"published": hedge.PUBLISHED, "expected": hedge.EXPECTED}.get(controls.rule, hedge.HEDGED)
+
+
+def market_weights(controls: Controls) -> Floats | None:
+    """The market portfolio by hedge asset, or None for the rule's own choice."""
+    if (weights := controls.market_weights) is None:
+        return None
+    return np.array([weights.get(asset, 0.0) for asset in controls.hedge_assets])
 
 
 def price_nodes(
@@ -26,9 +30,6 @@ def price_nodes(
     Returns (scrambles, nodes, columns), with the columns that the kernel `hedge` names. The price
     includes the payment at the step's start, and the ladder.
     """
-    weights, market = controls.market_weights, None
-    if weights is not None:
-        market = np.array([weights.get(asset, 0.0) for asset in controls.hedge_assets])
     priced = hedge.price_nodes(
         paid=outcomes.paid_next,
         estimate=estimates,
@@ -38,10 +39,10 @@ def price_nodes(
         scale=outcomes.return_scale,
         weights=outcomes.weights,
         growth=outcomes.growth,
-        rule=_KERNEL_RULES[controls.rule],
+        rule=kernel_rule(controls),
         correction=outcomes.correction,
         leftover_sign=LEFTOVER_SIGNS[controls.leftover_risk],
-        market=market,
+        market=market_weights(controls),
         threads=threads,
     )
     priced[..., hedge.PRICE] += outcomes.paid_now

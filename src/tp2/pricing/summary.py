@@ -13,7 +13,7 @@ from tp2._core.estimates import standard_error, standard_errors
 from tp2._core.pricing import hedge
 from tp2._frozen import Floats
 from tp2.errors import ResultWarning
-from tp2.pricing._columns import Columns as Table
+from tp2.pricing._columns import Columns
 from tp2.pricing.backward import Solution
 from tp2.pricing.controls import Controls
 from tp2.pricing.convergence import doubts, fit_error
@@ -61,7 +61,7 @@ def summarise(
         warnings=(*doubts(controls, solution), *more_doubts),
         controls=controls,
         version=__version__,
-        _tables={name: Table(columns) for name, columns in tables.items()},
+        _tables={name: Columns(columns) for name, columns in tables.items()},
         **fields,
     )
 

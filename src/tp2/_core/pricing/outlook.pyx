@@ -254,7 +254,7 @@ def roll_back(layout, years, Py_ssize_t nodes, records, record_at, shocks, weigh
     """Prices the first `nodes` of each scramble in some `years` (a range), from last to first.
 
     records, record_at: as `paths.walk` has them.
-    shocks: (years, scrambles, COMMON_SHOCK_COUNT, points), with weights (years, scrambles, points).
+    shocks: (scrambles, years, COMMON_SHOCK_COUNT, points), with weights (scrambles, years, points).
     assets: (assets, 8) the hedge assets' returns.
     fitted: (all years, scrambles, a fitted row), read and written: the estimator of each year's nodes.
     today: (scrambles, columns of `hedge.price_nodes`), written if year 0 is among the years.
@@ -265,9 +265,9 @@ def roll_back(layout, years, Py_ssize_t nodes, records, record_at, shocks, weigh
     cdef Pass p
     read_model(layout, &m)
     cdef const double[:, :, :, ::1] e = shocks
-    cdef Py_ssize_t scrambles = e.shape[1], points = e.shape[3], first = years.start, last = years.stop, r, year
-    require_shape("shocks", shocks, (last - first, scrambles, COMMON_SHOCKS, points))
-    require_shape("weights", weights, (last - first, scrambles, points))
+    cdef Py_ssize_t scrambles = e.shape[0], points = e.shape[3], first = years.start, last = years.stop, r, year
+    require_shape("shocks", shocks, (scrambles, last - first, COMMON_SHOCKS, points))
+    require_shape("weights", weights, (scrambles, last - first, points))
     require_shape("records", records, (scrambles, record_at[m.years]))
     require_shape("assets", assets, (min(len(assets), <int>MOST), RETURN_COLUMNS))
     require_shape("market", market, (len(assets),))
@@ -288,6 +288,6 @@ def roll_back(layout, years, Py_ssize_t nodes, records, record_at, shocks, weigh
     cdef double[:, ::1] scratch = np.empty((threads, _pass_room(&m, len(assets), nodes, points)))
     for r in prange(scrambles, nogil=True, num_threads=threads, schedule="dynamic"):
         for year in range(last - 1, first - 1, -1):
-            _roll_year(&m, &p, year, &kept[r, at[year]], &e[year - first, r, 0, 0], &w[year - first, r, 0],
+            _roll_year(&m, &p, year, &kept[r, at[year]], &e[r, year - first, 0, 0], &w[r, year - first, 0],
                        &fits[year + 1, r, 0] if year + 1 < m.years else NULL,
                        aligned(&scratch[thread_number(), 0]), &fits[year, r, 0], &now[r, 0], &out[r, year, 0])

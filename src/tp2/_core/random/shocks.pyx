@@ -9,7 +9,7 @@ import numpy as np
 from tp2._core.lanes cimport dot
 from tp2._core.random.normal cimport NORMAL_BLOCK, normals_of
 from tp2._core.random.normal cimport split_mix as _mix
-from tp2._core.tasks cimport SLACK, thread_number
+from tp2._core.tasks cimport SLACK, require_shape, thread_number
 
 
 cdef inline uint32_t _reversed(uint32_t x) noexcept nogil:
@@ -30,23 +30,15 @@ cdef inline uint32_t _scrambled(uint32_t x, uint64_t key) noexcept nogil:
     return _reversed(x)
 
 
-def quantiles(const uint32_t[::1] digits):
-    """The normal shock for each 32-bit binary fraction."""
-    shocks = np.empty(digits.shape[0])
-    cdef double[::1] out = shocks
-    normals_of(&digits[0], digits.shape[0], &out[0])
-    return shocks
-
-
 def stream_keys(uint64_t seed, uint64_t purpose, steps, scrambles):
-    """Unrelated keys (steps, scrambles) of one purpose, for a range of each."""
-    keys = np.empty((len(steps), len(scrambles)), dtype=np.uint64)
+    """Unrelated keys (scrambles, steps) of one purpose, for a range of each."""
+    keys = np.empty((len(scrambles), len(steps)), dtype=np.uint64)
     cdef uint64_t[:, ::1] out = keys
     cdef uint64_t first_step = steps.start, first = scrambles.start
     cdef Py_ssize_t step, i
-    for step in range(out.shape[0]):
-        for i in range(out.shape[1]):
-            out[step, i] = _mix(_mix(_mix(_mix(seed) ^ purpose) ^ (first_step + step)) ^ (first + i))
+    for i in range(out.shape[0]):
+        for step in range(out.shape[1]):
+            out[i, step] = _mix(_mix(_mix(_mix(seed) ^ purpose) ^ (first_step + step)) ^ (first + i))
     return keys
 
 
@@ -126,19 +118,34 @@ cdef void _match(double *z, double *weights, Py_ssize_t dims, Py_ssize_t count,
             z[a * count + half + j] = -z[a * count + j]
 
 
+cdef void _turn(double *z, Py_ssize_t count, const double *turn, Py_ssize_t dims,
+                double *before) noexcept nogil:
+    cdef Py_ssize_t a, b, j
+    for j in range(dims * count):
+        before[j], z[j] = z[j], 0
+    for a in range(dims):
+        for b in range(dims):
+            if turn[a * dims + b] != 0:
+                for j in range(count):
+                    z[a * count + j] += turn[a * dims + b] * before[b * count + j]
+
+
 def matched_normals(const uint32_t[:, ::1] points, const uint64_t[::1] keys, Py_ssize_t count,
-                    const double[::1] stretch, int threads):
+                    const double[::1] stretch, const double[:, ::1] turn, int threads):
     """Weighted shocks in mirrored pairs, whose first two moments are exact.
 
     points: (count // 2, dims) Sobol points. If `count` is odd, the last point has no weight.
     stretch: (matched,) the leading dimensions are made exactly uncorrelated. Each is drawn so
         many times as wide, and weighted back, which steadies what happens in its tails. The
         others are made uncorrelated with these, or a hedge would seem to remove part of them.
+    turn: (matched, matched) a rotation, which is then applied to the leading dimensions.
     Returns shocks (scrambles, dims, count) and weights (scrambles, count) that sum to 1.
     """
     cdef Py_ssize_t half = count // 2, dims = points.shape[1], matched = stretch.shape[0], r, d
     if points.shape[0] != half or not 0 < matched <= min(dims, half):
         raise ValueError(f"{count} points cannot match {matched} of {dims} dimensions")
+    require_shape("turn", np.asarray(turn), (matched, matched))
+    cdef double[:, ::1] scratch = np.empty((threads, matched * count + SLACK))
     shocks, weights = np.zeros((keys.shape[0], dims, count)), np.zeros((keys.shape[0], count))
     cdef double[:, :, ::1] z = shocks
     cdef double[:, ::1] w = weights
@@ -148,4 +155,5 @@ def matched_normals(const uint32_t[:, ::1] points, const uint64_t[::1] keys, Py_
         for d in range(dims):
             _fill(&points[0, d], dims, &order[0], half, _mix(keys[r] + d), d == 0, &z[r, d, 0])
         _match(&z[r, 0, 0], &w[r, 0], dims, count, &stretch[0], matched)
+        _turn(&z[r, 0, 0], count, &turn[0, 0], matched, &scratch[thread_number(), 0])
     return shocks, weights

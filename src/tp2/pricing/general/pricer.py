@@ -105,7 +105,7 @@ class ModelPricer:
         Raises:
             InputError: If the run would not fit in memory, or the model gives what cannot be used.
         """
-        load_sobol()
+        load_sobol(self._model.shocks)
         # A model need not be frozen, so it is read afresh.
         start, model = time.perf_counter(), CheckedModel(self._model)
         asked, unseen = resolve(model, self._method, **self._given), set[tuple[int, int]]()

@@ -12,7 +12,7 @@ from tp2.economy import Economy
 from tp2.members import CashFlowFund, Fund
 from tp2.members.members import SEXES, STATUSES
 from tp2.mortality import BySex, Mortality
-from tp2.pricing.fund_arrays import salary_doubts
+from tp2.pricing.salary_risk import salary_doubts
 from tp2.report._scheme import retirement_age_label, rule_in_words, scheme_blocks, scheme_data
 from tp2.report.document import Block, Caution, Document, Fact, Facts, Paragraph, Section, Table
 from tp2.report.inputs.doubts import economy_doubts, fund_doubts, mortality_doubts
