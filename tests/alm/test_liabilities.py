@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+from tests.benefits.systems import fund_of, with_rules
 from tp2 import InputError, alm, examples
 from tp2.alm.liabilities import outlook
 from tp2.alm.longevity import equally_likely
@@ -154,6 +155,24 @@ def test_a_shared_fund_pays_by_its_experience():
         assert_allclose(seen[:, 0], truth[:31])
         assert_allclose(seen[0], expected_payments(SHARED, 0.0))
         assert seen[0, 30] < seen[15, 15] < seen[30, 0]
+
+
+def test_tranches_and_retirement_rates_are_paid_by_experience():
+    fund = with_rules(fund_of(), floor_timing="on_time")
+    basis = replace(fund.mortality, trend=-0.03, table_year=2020)
+    seen = outlook(alm.Liabilities.of(fund, inflation=0.03, mortality=basis), 40)[0, :, :, 0]
+    truth = expected_payments(replace(fund, mortality=basis), math.log(1.03))
+    assert_allclose(seen[1] + seen[0] / 1.03 ** np.arange(41), truth[:41])
+
+
+def test_widows_whom_the_valuation_did_not_expect_are_valued_on_its_table():
+    man = Members([50], "male", 1, 10, status="deferred")
+    rules = Benefits(spouse=SpousePension(fraction=1, husband_older_by=0))
+    fund = replace(SHARED, members=man, mortality=Mortality(BOOK.table), benefits=rules)
+    doomed = Mortality(BOOK.table, before_retirement=MortalityTable(50, [1.0] * 15))
+    seen = outlook(alm.Liabilities.of(fund, inflation=0, mortality=doomed), 1)[0, 1, 1]
+    widow = replace(fund, members=Members([51], "female", 1, 10, status="dependant"))
+    assert_allclose(seen[:50], expected_payments(widow, 0.0)[:50])
 
 
 def test_an_uncertain_level_is_interpolated_closely():

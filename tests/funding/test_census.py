@@ -23,11 +23,13 @@ from tp2 import (
     Salaries,
     SpousePension,
 )
+from tp2.benefits import Tranche
 from tp2.examples import funding_case
 from tp2.funding import Amortization, Basis, Entrants, value
 from tp2.members.projection import expected_payments
 
 LEAVING = MortalityTable(40, np.linspace(0.2, 0.05, 22))
+RETIRING = MortalityTable(57, [0.1, 0, 0.3, 0.2, 0.5, 0.4, 1])
 RULES = {
     "plain": Benefits(),
     "final salary": Benefits(
@@ -49,6 +51,24 @@ RULES = {
         spouse=SpousePension(fraction=0.5, husband_older_by=-2),
     ),
 }
+RULES["retirement rates"] = replace(
+    RULES["final salary"],
+    retirement=RETIRING,
+    early_reduction=MortalityTable(57, np.linspace(0.06, 0.03, 8)),
+    late_increase=0.05,
+    floor_timing="late",
+    increases=Increases(floor=0.03, cap=0.035),
+    tranches={
+        "old": Tranche(increases=Increases.fixed_at(0.03), normal_age=60),
+        "new": Tranche(revaluation=Increases(floor=0.01, cap=0.015)),
+    },
+)
+RULES["career average, in tranches"] = replace(
+    RULES["career average"],
+    retirement=RETIRING,
+    early_reduction=0.04,
+    tranches={"old": Tranche(), "new": Tranche(revaluation=Increases(cap=0.01), normal_age=65)},
+)
 JOINERS = Members([56, 58], ["male", "female"], [2, 1], salary=[90, 40])
 FLAT = Basis(interest=0.06, inflation=0.02, entrants=Entrants(JOINERS))
 
@@ -58,23 +78,37 @@ def add(total, payments, times=1.0):
         total[date] += times * amount
 
 
+def under(rules, fund):
+    """The fund with these rules. If they have tranches, each row's pension is split unequally."""
+    members = fund.members
+    if rules.tranches:
+        whole = np.fmax(members.accrued_pension, 0.02 * members.salary * members.service)
+        old = whole * np.linspace(0.1, 1, len(members))
+        members = replace(members, tranches={"old": old, "new": whole - old})
+    return replace(fund, members=members, benefits=rules)
+
+
 def reference_totals(fund, basis, accrual_rate):
     """Today's members, one row at a time: all benefits, the leavers' part, and pay."""
-    reference, totals = Reference(fund, basis), [defaultdict(float) for _ in range(3)]
-    for row in fund.members.to_frame().itertuples():
-        age, retires = int(row.age), 61 if row.sex == "female" else 63
-        if row.status == "active":
-            accrued = 0.02 * row.salary * row.service
-            career = row.sex, age, retires, row.service, row.salary, accrued, accrual_rate
-            for total, part in zip(totals, reference.career(*career), strict=True):
-                add(total, part)
-        elif row.status == "deferred":
-            reference.defer(totals[0], row.accrued_pension, row.sex, age, 0, retires)
-        else:
-            chances = reference.living(row.sex, age, 0)
-            reference.pay_for_life(totals[0], row.accrued_pension, 0, chances)
-            if row.status == "pensioner":
-                reference.pay_spouse(totals[0], row.accrued_pension, row.sex, age, 0, chances)
+    totals, names = [defaultdict(float) for _ in range(3)], list(fund.benefits.tranches) or [None]
+    for name in names:
+        reference = Reference(fund, basis, name)
+        for row in fund.members.to_frame().itertuples():
+            age, retires = int(row.age), 61 if row.sex == "female" else 63
+            pension = getattr(row, name or "accrued_pension")
+            if row.status == "active":
+                accrued = pension if name else 0.02 * row.salary * row.service
+                salary = row.salary * (name == names[-1])
+                career = row.sex, age, retires, row.service, salary, accrued, accrual_rate
+                for total, part in zip(totals, reference.career(*career), strict=True):
+                    add(total, part)
+            elif row.status == "deferred":
+                reference.defer(totals[0], pension, row.sex, age, 0, retires)
+            else:
+                chances = reference.living(row.sex, age, 0)
+                reference.pay_for_life(totals[0], pension, 0, chances)
+                if row.status == "pensioner":
+                    reference.pay_spouse(totals[0], pension, row.sex, age, 0, chances)
     return reference, totals
 
 
@@ -82,10 +116,10 @@ def reference_totals(fund, basis, accrual_rate):
 def test_against_the_reference(small_fund, rules):
     scale = ImprovementScale(40, np.linspace(0, 0.03, 60 * 20).reshape(60, 20), 2011)
     fund = small_fund(
-        benefits=RULES[rules],
         mortality=replace(small_fund().mortality, table_year=2012, trend=-0.004, improvement=scale),
         salaries=Salaries(general_mean=0.01, individual_mean=AgeDecay(0, 0.5, 0.06)),
     )
+    fund = under(RULES[rules], fund)
     multiples = [2, 0.5, 1, 3, 0]
     basis = Basis(
         interest=Curve([1, 7, 30], [0.02, 0.05, 0.06]),
@@ -128,12 +162,11 @@ def test_against_the_reference(small_fund, rules):
 
 @pytest.mark.parametrize("rules", RULES)
 def test_the_liability_and_unit_credit_cost_are_those_of_the_pricing(small_fund, rules):
-    uncapped = replace(RULES[rules], increases=Increases(share=0.7), revaluation=Increases())
-    fund = small_fund(benefits=uncapped)
+    fund = under(RULES[rules], small_fund())
     valuation = value(fund, FLAT)
 
     def worth(fund):
-        payments = expected_payments(fund, np.log(1.02))
+        payments = expected_payments(fund, np.log(1.02), "on_time")
         return payments @ (1.02 / 1.06) ** np.arange(len(payments))
 
     assert valuation.accrued_liability == pytest.approx(worth(fund), rel=1e-11)
@@ -154,9 +187,10 @@ def test_entrants_for_ever_are_a_perpetuity_of_one_intake(small_fund):
     assert for_ever.benefits_value == pytest.approx(at_once.benefits_value, rel=1e-10)
 
 
-def test_a_stationary_workforce_pays_the_unit_credit_rate_for_ever(small_fund):
+@pytest.mark.parametrize("rules", ["final salary", "retirement rates"])
+def test_a_stationary_workforce_pays_the_unit_credit_rate_for_ever(small_fund, rules):
     salaries = Salaries(general_mean=0.01, individual_mean=AgeDecay(0.02))
-    fund = small_fund(benefits=RULES["final salary"], salaries=salaries)
+    fund = under(RULES[rules], small_fund(salaries=salaries))
     with pytest.warns(ResultWarning, match="cannot sustain .* at ages 56, 58, 62\\."):
         valuation = value(fund, Basis(interest=0.06, inflation=0.02))
     projection = valuation["unit_credit"].projection
@@ -166,13 +200,30 @@ def test_a_stationary_workforce_pays_the_unit_credit_rate_for_ever(small_fund):
     assert valuation["entry_age"].projection.members[0] == 7
 
 
-def test_entrants_of_one_age_in_a_new_plan_pay_the_entry_age_rate(small_fund):
-    pensioners = small_fund().members.select([7])
+@pytest.mark.parametrize("rules", ["plain", "retirement rates"])
+def test_entrants_of_one_age_in_a_new_plan_pay_the_entry_age_rate(small_fund, rules):
+    fund = under(RULES[rules], small_fund(members=small_fund().members.select([7])))
     entrants = Entrants(Members([50], "male", 3, salary=90))
-    valuation = value(small_fund(members=pensioners), replace(FLAT, entrants=entrants))
+    valuation = value(fund, replace(FLAT, entrants=entrants))
     assert valuation["generalized"].rate == pytest.approx(valuation["entry_age"].rate)
     with pytest.raises(InputError, match="no active members today"):
         valuation["aggregate"]
+
+
+def test_a_plan_with_no_past_service_has_only_a_cost(small_fund):
+    new, old = (Members([50], "male", 2, salary=90, service=years) for years in (0, 7))
+    first, second = (value(small_fund(members=members), FLAT) for members in (new, old))
+    assert first.accrued_liability == 0
+    assert first["aggregate"].normal_rate == pytest.approx(second["aggregate"].normal_rate)
+
+
+def test_with_retirement_rates_members_work_until_the_last_age(small_fund):
+    rules = Benefits(retirement=MortalityTable(64, [0.5, 0, 0.25, 0.5, 1]))
+    fund = small_fund(members=small_fund().members.select([4]), benefits=rules)
+    valuation = value(fund, replace(FLAT, entrants=Entrants.none()))
+    living = np.exp(-fund.mortality.forces("male", 66, 2020, 68)[0])
+    assert valuation["aggregate"].projection.members[:3] == pytest.approx([1, 0.5 * living, 0])
+    assert not any("retire today" in note for note in valuation.notes)
 
 
 CASE = funding_case()
@@ -321,6 +372,7 @@ def test_refuses_cash_flows():
         (lambda: Entrants(JOINERS, multiples=[1, -1]), "multiples"),
         (lambda: Entrants(per_year=5), "needs the entrants' ages"),
         (lambda: Entrants(Members([30], salary=1, service=2)), "bring no past service"),
+        (lambda: Entrants(Members([30], salary=1, tranches={"old": 2})), "bring no past"),
         (lambda: Amortization("level"), "years: is needed"),
         (lambda: Amortization("spread", 5), "needs a method with a period"),
     ],
