@@ -60,7 +60,7 @@ RULES = Benefits(
     },
 )
 MEMBERS = Members(
-    [35.5, 52, 61, 66, 68, 45, 62, 64, 77.25, 83],
+    [48.5, 52, 61, 66, 68, 45, 62, 64, 77.25, 83],
     ["female", "male"] * 5,
     [3, 2, 1, 1, 1, 2, 1, 4, 2, 1],
     salary=[90, 110, 50, 60, 40, *[np.nan] * 5],
@@ -114,4 +114,4 @@ def pricer(fund):
         equity_loading=0.0,
         inflation_premium=0.0,
     )
-    return Pricer(fund, still, primary=4, secondary=16, scrambles=1, threads=1)
+    return Pricer(fund, still, primary=64, secondary=32, scrambles=2, threads=1)

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from tp2._frozen import Floats
+from tp2._frozen import Floats, Integers
 from tp2.benefits.cohorts import Cohorts
 from tp2.benefits.compiling import compile_rules
 from tp2.benefits.ledger import active_pots
@@ -74,12 +74,18 @@ class Promises:
         """Today's value of 1 in each pot: (years + 1, pots, rows). See `Pots.backward`."""
         return self.pots.backward(self._growth, self.worth, without=without)[0]
 
-    def payments(self, amounts: Floats) -> Floats:
-        """What is paid of these amounts, by (year from today, its start or end)."""
-        start, end, later = map(self.by_year, self.pots.forward(self._growth, amounts))
-        return np.column_stack([start + np.append(0.0, later[:-1]), end])
+    def paid(self, amounts: Floats) -> Floats:
+        """What is paid of these amounts: (`Paid`, years, rows)."""
+        return self.pots.forward(self._growth, amounts)
 
-    def by_year(self, amounts: Floats) -> Floats:
-        """The totals of (years, rows), by years from today."""
-        when = np.broadcast_to(self.when[: len(amounts)], amounts.shape)
-        return np.asarray(np.bincount(when.ravel(), amounts.ravel(), YEARS), dtype=np.float64)
+
+def totals(when: Integers, amounts: Floats) -> Floats:
+    """The totals of (years, rows), by the years from today that `when` gives them."""
+    years = np.broadcast_to(when[: len(amounts)], amounts.shape)
+    return np.asarray(np.bincount(years.ravel(), amounts.ravel(), YEARS), dtype=np.float64)
+
+
+def payments(when: Integers, paid: Floats) -> Floats:
+    """The totals of `Promises.paid`, by (year from today, its start or end)."""
+    start, end, later = (totals(when, part) for part in paid)
+    return np.column_stack([start + np.append(0.0, later[:-1]), end])

@@ -7,23 +7,49 @@ pension is credited at the start of each year; the benefit engine does the rest.
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from tp2._frozen import Floats
+from tp2._frozen import Floats, Integers
 from tp2.benefits.cohorts import Cohorts
 from tp2.benefits.increases import PRICES, SALARIES
 from tp2.benefits.pots import Pots
 from tp2.errors import InputError
 from tp2.funding._outlook import YEARS, Flows, at_start
-from tp2.funding._promises import Promises, Setting
-from tp2.funding._workforce import ACCRUING, PAY, Key
+from tp2.funding._promises import Promises, Setting, payments, totals
+from tp2.funding._workforce import ACCRUED, ACCRUING, COUNT, PAY, Key
+
+
+class Careers(NamedTuple):
+    """What becomes of each row. Arrays end in (years, rows), which `when` dates.
+
+    Attributes:
+        money: Pay, the cost of the year's accrual, and the leavers' part of that.
+    """
+
+    when: Integers
+    members: Floats
+    money: Floats
+    paid: Floats
+
+    def flows(self, times: Floats | None = None) -> Flows:
+        """The totals, with each (quantity, row) multiplied by `times`."""
+        times = np.ones((ACCRUED, 1)) if times is None else times
+        money = [
+            totals(self.when, part) for part in self.money * times[[PAY, ACCRUING, ACCRUING], None]
+        ]
+        payroll, cost, leaver_cost = at_start(np.array(money))
+        members = totals(self.when, self.members * times[COUNT])
+        benefits = payments(self.when, self.paid * times[ACCRUING])
+        return Flows(members, payroll, cost, leaver_cost, benefits)
 
 
 class Service:
     """What becomes of active members of these `ages`, who join within `last_intake` years.
 
     Attributes:
+        births: The years from today to when each row is of the youngest of the ages.
         staying: (age, year) the chance of being in service a year later.
         rises: (quantity, age) what the year multiplies a stayer's count, pay and accrual by.
     """
@@ -32,7 +58,7 @@ class Service:
         self, setting: Setting, key: Key, ages: range, last_intake: int, salaried: bool
     ) -> None:
         fund, self.ages = setting.fund, ages
-        births = np.arange(last_intake, -len(ages), -1)
+        self.births = births = np.arange(last_intake, -len(ages), -1)
         rows = Cohorts(
             age=ages.start + np.maximum(-births, 0),
             sex=np.full(len(births), key[0]),
@@ -92,30 +118,12 @@ class Service:
         self._people.forward(self._rise[quantity], amounts)
         return amounts[:-1]
 
-    def career(self, age: int) -> Floats:
-        """Today's values, by the year of joining at `age`, of an entrant's pay and accrual of 1.
-
-        Returns:
-            (3, year): the pay, the cost, and the leavers' part of the cost.
-        """
-        promises, one = self._promises, np.zeros(self.staying.shape)
-        one[self.ages.index(age)] = 1
-        pay = (self._held(PAY, one).sum(axis=1) * promises.worth[: len(one)]).sum(axis=0)
-        costs = np.einsum("kwr,pkwr->pr", self._held(ACCRUING, one), self._costs)
-        joins = one[self._cell] * promises.cohorts.waiting
-        return np.array([promises.by_year(joins * value) for value in (pay, *costs)])
-
-    def payroll(self, pay: Floats) -> Floats:
-        """The pay, by (year, date), of those who join with this pay by (age, year)."""
-        return at_start(self._promises.by_year(self._held(PAY, pay).sum(axis=1)))
-
-    def project(self, joining: Floats, today: Floats | None = None) -> Flows:
+    def project(self, joining: Floats, today: Floats | None = None) -> Careers:
         """Follow `joining` (quantity, age, year), and `today` (quantity, wait, age)."""
         promises, years = self._promises, len(self.ages)
         count, pay, accruing = (self._held(q, joining[q], today) for q in range(len(joining)))
         costs = np.einsum("kwr,pkwr->pkr", accruing, self._costs) / promises.worth[:years]
         credited = promises.pots.amounts()
         credited[:years, promises.active[0]] = accruing
-        members, *money = map(promises.by_year, (count.sum(axis=1), pay.sum(axis=1), *costs))
-        payroll, cost, leaver_cost = at_start(np.array(money))
-        return Flows(members, payroll, cost, leaver_cost, promises.payments(credited))
+        money = np.array([pay.sum(axis=1), *costs])
+        return Careers(promises.when, count.sum(axis=1), money, promises.paid(credited))

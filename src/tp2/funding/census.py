@@ -15,8 +15,8 @@ from tp2.benefits.retirement import retirement_span
 from tp2.benefits.rules import indices_of
 from tp2.errors import Faults, InputError
 from tp2.funding._methods import compare
-from tp2.funding._outlook import LAST_INTAKE, YEARS, Outlook, Today
-from tp2.funding._promises import Promises, Setting
+from tp2.funding._outlook import YEARS, Outlook, Today, unsustainable
+from tp2.funding._promises import Promises, Setting, payments
 from tp2.funding._recruitment import Recruitment
 from tp2.funding._service import Service
 from tp2.funding._workforce import ACCRUED, COUNT, PAY, Key, Workforce
@@ -87,7 +87,7 @@ class _Census:
     def _last_age(self, key: Key) -> int:
         return int(retirement_span(self.setting.fund.benefits.retirement, np.array(key[1]))[1])
 
-    def _service(self, key: Key) -> Service:
+    def _service(self, key: Key, last_intake: int) -> Service:
         workforce, youngest = self.workforce, list[int]()
         if key in workforce.active:
             youngest += [np.flatnonzero(workforce.active[key][COUNT].any(axis=0))[0]]
@@ -95,20 +95,19 @@ class _Census:
             youngest += [np.flatnonzero(self.like[key][COUNT])[0], self.entry_age]
         ages = range(min(youngest), self._last_age(key))
         return Service(
-            self.setting, key, ages, LAST_INTAKE * (key in self.like), workforce.salaried
+            self.setting, key, ages, last_intake * (key in self.like), workforce.salaried
         )
 
     def outlook(self) -> Outlook:
         setting, workforce = self.setting, self.workforce
         liabilities, accrued = self._past_service()
-        services = {key: self._service(key) for key in {**workforce.active, **self.like}}
-        joining = Recruitment(setting, services, self.like, self.entry_age, workforce.salaried)
-        each = (
-            service.project(
-                np.zeros((ACCRUED, len(service.ages), YEARS)), workforce.active.get(key)
-            )
-            for key, service in services.items()
-        )
+        joining, each = Recruitment(setting, self.like, self.entry_age, workforce.salaried), []
+        for key in {**workforce.active, **self.like}:
+            service = self._service(key, joining.last_intake)
+            nobody = np.zeros((ACCRUED, len(service.ages), YEARS))
+            each.append(service.project(nobody, workforce.active.get(key)).flows())
+            if key in self.like:
+                joining.add(key, service)
         current = reduce(add, each)
         return Outlook(
             setting.timeline,
@@ -116,11 +115,11 @@ class _Census:
             liabilities,
             Today(*(float(f[0, 0]) for f in (current.payroll, current.cost, current.leaver_cost))),
             replace(current, benefits=current.benefits + accrued),
-            joining.expected,
-            joining.entry,
+            reduce(add, joining.expected),
+            joining.at_entry_age(),
             joining.divergence,
             (*workforce.notes, *self._notes()),
-            joining.warnings,
+            unsustainable(sorted(joining.negative_ages)),
         )
 
     def _past_service(self) -> tuple[dict[str, float], Floats]:
@@ -133,10 +132,10 @@ class _Census:
         amounts, due = promises.pots.amounts(), promises.pots.due_today
         amounts[0, promises.active] = self.workforce.held[ACCRUED:, :, rows]
         values = due + (amounts[0] * promises.values()[0]).sum(axis=0)
-        payments = promises.payments(amounts)
-        payments[0, 0] += due.sum()
+        paid = payments(promises.when, promises.paid(amounts))
+        paid[0, 0] += due.sum()
         status = np.where(cohorts.retired, "pensioner", cohorts.status)
-        return {kind: float(values[status == kind].sum()) for kind in kinds}, payments
+        return {kind: float(values[status == kind].sum()) for kind in kinds}, paid
 
     def _notes(self) -> list[str]:
         fund, basis = self.setting.fund, self.setting.basis
