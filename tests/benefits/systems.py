@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+import tp2
 from tp2 import (
     AgeDecay,
     Benefits,
@@ -14,7 +15,6 @@ from tp2 import (
     Members,
     Mortality,
     MortalityTable,
-    Pricer,
     Salaries,
     SpousePension,
     alm,
@@ -114,4 +114,4 @@ def pricer(fund):
         equity_loading=0.0,
         inflation_premium=0.0,
     )
-    return Pricer(fund, still, primary=64, secondary=32, scrambles=2, threads=1)
+    return tp2.Pricer(fund, still, primary=64, secondary=32, scrambles=2, threads=1)
