@@ -37,10 +37,11 @@ def value(fund):
 
 
 def test_a_cap_that_is_certain_to_bite_is_all_in_the_deterministic_value():
-    fund = scheme(PEOPLE.select([1]))
+    # With one age of retirement, the cap takes the same share of the pension on every path.
+    fund = scheme(PEOPLE.select([1]), replace(RULES, retirement=None))
     steps = an.decompose(exact(fund))["holder"]
     assert steps["deterministic"] == approx(value(fund))
-    assert steps["guarantees"] == approx(0, abs=1e-3 * abs(steps["leftover_risk"]))
+    assert steps["guarantees"] == approx(0, abs=1e-6 * abs(steps["leftover_risk"]))
 
 
 def test_a_tranches_cap_costs_its_holder_when_inflation_is_uncertain():

@@ -126,4 +126,6 @@ def test_a_grid_reaches_a_tranches_keys(tmp_path):
     small = ["pricing.primary=64", "pricing.secondary=32", "pricing.scrambles=4"]
     own, later = run_batch(CASE, tmp_path, grid=grid, settings=small, workers=1).outcomes
     assert own.deterministic_value == pytest.approx(VALUE, rel=1e-8)
-    assert later.deterministic_value < 0.99 * VALUE
+    case = tp2.load_case(CASE, ["benefits.tranches.pre_1997.normal_age="])
+    assert later.deterministic_value == tp2.Pricer(case.fund, case.economy).deterministic_value()
+    assert later.deterministic_value < own.deterministic_value
