@@ -24,7 +24,7 @@ POWERS = 3
 # The terms at which curves are seen; between them they are taken as cubics.
 _GRID = np.array([0, 1, 2, 4, 6, 10, 14, 20, 30, 40, 55, 75, 100, 140])
 # Floors and caps are valued at the mean forward inflation between these terms; the last runs on.
-_BUCKETS = np.array([0, 2, 6, 14, 30, 55])
+_BUCKETS = np.array([0, 1, 4, 10, 20, 40])
 _LONG_TERM = 20
 # Each date is given this variance, so that a single payment has three points too.
 _BLUR = 0.25
