@@ -2,6 +2,8 @@ import numpy as np
 import pytest
 
 import tp2
+from tp2._core import vector
+from tp2.pricing.general.checking import CheckedModel
 
 SMALL = {"primary": 32, "secondary": 16}
 
@@ -141,3 +143,14 @@ def test_a_model_that_is_changed_later_is_read_afresh():
     assert (before.price, after.price) == pytest.approx((100, 205), rel=1e-5)
     assert after.hedge["amount"]["due_today"] == after.cash_flows["expected"][0] == 5
     assert before.fingerprint != after.fingerprint
+
+
+def test_a_models_digest_is_the_same_on_every_build():
+    before, digests = vector.path(), set()
+    try:
+        for name in vector.PATHS:
+            vector.use(name)
+            digests.add(CheckedModel(Forward()).digest)
+    finally:
+        vector.use(before)
+    assert len(digests) == 1
