@@ -130,15 +130,17 @@ def test_the_capital_gives_the_solvency_on_the_same_paths(solvent, assets):
 def test_the_capitals_error_holds_where_a_surplus_is_far_from_straight_in_the_capital():
     swapped = Strategy("x", equity=0.2, derivatives=[alm.Swap(end=30)])
     study = replace(STUDY, economy=models()["black_karasinski"], strategies=swapped, years=150)
-    capital = alm.simulate(replace(study, paths=1000, capital=True))["x"].capital
-    low, high = (
-        alm.simulate(
-            replace(study, paths=1000, assets=capital.value + shift * capital.standard_error)
-        )["x"]
-        for shift in (-2, 2)
-    )
-    gap = low.deficit_at[-1].value - high.deficit_at[-1].value
-    assert gap == pytest.approx(4 * (0.05 * 0.95 / 1000) ** 0.5, rel=0.3)
+    gaps = []
+    # One seed's gap is a count of about 28 paths, and scatters by more than a quarter.
+    for seed in range(12):
+        seeded = replace(study, paths=1000, seed=seed)
+        capital = alm.simulate(replace(seeded, capital=True))["x"].capital
+        low, high = (
+            alm.simulate(replace(seeded, assets=capital.value + k * capital.standard_error))["x"]
+            for k in (-2, 2)
+        )
+        gaps.append(low.deficit_at[-1].value - high.deficit_at[-1].value)
+    assert np.mean(gaps) == pytest.approx(4 * (0.05 * 0.95 / 1000) ** 0.5, rel=0.3)
 
 
 def test_a_matched_funds_capital_is_its_liability_and_todays_payment():
