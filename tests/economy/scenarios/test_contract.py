@@ -64,9 +64,7 @@ def test_the_simulator_sees_the_same_curves(model):
     for stream, curves in (("fixed", drawn.nominal), ("indexed", drawn.real)):
         payments = np.linspace(0, 1, 140)
         owed = alm.Liabilities(**{stream: payments})
-        paths = alm.simulate(model, owed, alm.Strategy("x"), 1, 6, 37, keep_paths=True)[
-            "x"
-        ].paths
+        paths = alm.simulate(model, owed, alm.Strategy("x"), 1, 6, 37, keep_paths=True)["x"].paths
         level = drawn.price_level[6] if stream == "indexed" else 1
         expected = level * (payments[7:] @ curves.discount(6, np.arange(1, 134)))
         assert_allclose(paths.liabilities[6], expected, rtol=1e-11)

@@ -75,7 +75,8 @@ cdef inline void _match(Book *b, const Strategy *s, const Study *study, Market *
                 own[i] += other[i] / m.prices[i] if linked else other[i] * m.prices[i]
         for i in range(VECTORS):
             faces[j][i] = face = s.matching_share * at_least(own[i], lowest)
-            paid, booked = index[i] * face * m.price[linked][j][i], index[i] * face * book_price[j][i]
+            paid = index[i] * face * m.price[linked][j][i]
+            booked = index[i] * face * book_price[j][i]
             charge = s.matching_cost * magnitude(paid)
             b.held[CASH][i] -= paid + charge
             b.matched[i] += booked
@@ -85,7 +86,7 @@ cdef inline void _match(Book *b, const Strategy *s, const Study *study, Market *
 
 
 cdef inline void _roll(Book *b, int term, Market *m, int year, int linked) noexcept nogil:
-    """A holding in a rolling ladder grows as one unit of it does; redemptions buy the longest bond."""
+    """A holding grows as one unit of the rolling ladder does. Redemptions buy the longest bond."""
     cdef Tile *faces = &b.rolling[linked][year]
     cdef Tile value
     cdef vd gain
@@ -150,7 +151,8 @@ cdef inline void _renew_derivatives(Book *b, const Strategy *s, const Study *stu
         for i in range(VECTORS):
             discount = exp_of(-m.interest[i]) if study.drawn_rate else m.price[0][1][i]
             b.put_cover[i] = b.held[EQUITY][i]
-            b.put_premium[i] = b.put_cover[i] * black(kept, s.put_strike * discount, s.put_volatility, 1)
+            b.put_premium[i] = b.put_cover[i] * black(
+                kept, s.put_strike * discount, s.put_volatility, 1)
             b.options[i] = premiums[i] = paid_now * b.put_premium[i]
             b.held[CASH][i] -= premiums[i]
     for c in range(s.contract_count):
@@ -165,7 +167,8 @@ cdef inline void _close_year(Book *b, const Market *m, int year, double rounding
     cdef vd equity, cash, bonds, assets, gap, size, surplus
     cdef double uncounted = 0 if year else INFINITY
     for i in range(VECTORS):
-        equity, cash, bonds = b.held[EQUITY][i], b.held[CASH][i], b.held[BONDS][i] + b.held[LINKED][i]
+        equity, cash = b.held[EQUITY][i], b.held[CASH][i]
+        bonds = b.held[BONDS][i] + b.held[LINKED][i]
         assets = equity + cash + bonds + b.matched[i] + b.options[i]
         gap = assets - b.assets[i] - (b.gains[i] - m.payment[i] - b.costs[i])
         size = (equity + magnitude(cash) + bonds + magnitude(b.matched[i]) + magnitude(b.options[i])
@@ -175,7 +178,8 @@ cdef inline void _close_year(Book *b, const Market *m, int year, double rounding
         b.totals[IMBALANCE][i] = most(magnitude(gap) / size, b.totals[IMBALANCE][i])
         b.totals[REAL_COSTS][i] += b.costs[i] / m.prices[i]
         b.totals[LEAST_SURPLUS][i] = least(b.totals[LEAST_SURPLUS][i], surplus)
-        b.totals[FIRST_DEFICIT][i] = _first_short(b.totals[FIRST_DEFICIT][i], surplus, year, rounding)
+        b.totals[FIRST_DEFICIT][i] = _first_short(
+            b.totals[FIRST_DEFICIT][i], surplus, year, rounding)
 
 
 cdef inline vd _first_short(vd first, vd amount, int year, double rounding) noexcept nogil:
@@ -221,7 +225,8 @@ cdef inline void asset_duration(vd *to, Book *b, const Strategy *s, const Study 
         for i in range(VECTORS):
             to[i] += timed[i] * (m.prices[i] if linked else splat(1))
         if s.rolling_terms[linked]:
-            value_of(timed, &b.rolling[linked][year], m.price[linked], s.rolling_terms[linked], True)
+            value_of(
+                timed, &b.rolling[linked][year], m.price[linked], s.rolling_terms[linked], True)
             for i in range(VECTORS):
                 to[i] += b.held[BONDS + linked][i] * timed[i] / b.rolling_value[linked][i]
     for c in range(s.contract_count):

@@ -26,7 +26,8 @@ cdef inline vd _normal_below(vd x) noexcept nogil:
     """The normal distribution function to 1e-14, by Hart's rational approximation."""
     cdef vd a = at_most(magnitude(x), 37)
     cdef vd top = 220.206867912376 + a * (221.213596169931 + a * (112.079291497871 + a * (
-        33.912866078383 + a * (6.37396220353165 + a * (0.700383064443688 + a * 3.52624965998911e-02)))))
+        33.912866078383 + a * (6.37396220353165 + a * (
+            0.700383064443688 + a * 3.52624965998911e-02)))))
     cdef vd bottom = 440.413735824752 + a * (793.826512519948 + a * (637.333633378831 + a * (
         296.564248779674 + a * (86.7807322029461 + a * (16.064177579207 + a * (
             1.75566716318264 + a * 8.83883476483184e-02))))))
@@ -36,7 +37,8 @@ cdef inline vd _normal_below(vd x) noexcept nogil:
 
 cdef inline vd black(vd forward, vd strike, double spread, double sign) noexcept nogil:
     """Black's put (sign 1) or call (sign -1). A forward rate of zero or less has no time value."""
-    cdef vd a = log_of(at_least(forward / strike, 1e-300)) / at_least(splat(spread), 1e-100) + spread / 2
+    cdef vd moneyness = log_of(at_least(forward / strike, 1e-300))
+    cdef vd a = moneyness / at_least(splat(spread), 1e-100) + spread / 2
     return sign * (strike * _normal_below(sign * (spread - a)) - forward * _normal_below(-sign * a))
 
 
@@ -47,7 +49,8 @@ cdef inline void settle(const Contract *c, const Position *held, int year, const
     cdef double lowest = 0 if c.kind == STRIP else -INFINITY
     if c.start < year <= c.end:
         for i in range(VECTORS):
-            received[i] += held.notional[i] * at_least(c.sign * (held.fixed[i] - interest[i]), lowest)
+            received[i] += held.notional[i] * at_least(
+                c.sign * (held.fixed[i] - interest[i]), lowest)
 
 
 cdef inline void add_timed_swap(const Contract *c, const Position *held, int year, Tile *price,
@@ -63,10 +66,12 @@ cdef inline void add_timed_swap(const Contract *c, const Position *held, int yea
     for j in range(first, last + 1):
         coupons, principal, years = j > first, <int>(j == last) - <int>(j == first), c.sign * j
         for i in range(VECTORS):
-            total[i] += held.notional[i] * years * (coupons * held.fixed[i] + principal) * price[j][i]
+            total[i] += (held.notional[i] * years * (coupons * held.fixed[i] + principal)
+                         * price[j][i])
 
 
-cdef inline void _strip_value(const Contract *c, int first, int last, Tile *price, vd *unit) noexcept nogil:
+cdef inline void _strip_value(const Contract *c, int first, int last, Tile *price,
+                              vd *unit) noexcept nogil:
     cdef int i, j
     fill(unit, 0)
     for j in range(first + 1, last + 1):
@@ -114,7 +119,8 @@ cdef inline void renew(const Contract *c, Position *held, int year, Tile *price,
         _swap_value(c, held, year, first, last, price, unit)
     for i in range(VECTORS):
         if year == bought:
-            held.notional[i] = at_least(cash[i], 0) / (1 + unit[i]) if c.notional < 0 else splat(c.notional)
+            held.notional[i] = (at_least(cash[i], 0) / (1 + unit[i]) if c.notional < 0
+                                else splat(c.notional))
             cash[i] -= held.notional[i] * unit[i]
             premiums[i] += held.notional[i] * unit[i]
         worth[i] += held.notional[i] * unit[i]

@@ -41,7 +41,8 @@ cdef inline void _discount_at(vd *to, const vd *growth, int term, double level) 
         to[i] = splat(level) / power[i]
 
 
-cdef inline void _flat(Tile *price, int first, int last, const vd *step, const double *fit) noexcept nogil:
+cdef inline void _flat(Tile *price, int first, int last, const vd *step,
+                       const double *fit) noexcept nogil:
     """From term `first` to `last`, each price is `step` times the one before."""
     cdef double shift
     cdef int i, j
@@ -61,7 +62,8 @@ cdef inline void _scaled(Tile *price, int j, const vd *log_growth, double scale,
     _discount_at(price[j], growth, j, fit[j] / fit[0])
 
 
-cdef inline void _two_rates(const Curves *c, const Place *at, int terms, Tile *price) noexcept nogil:
+cdef inline void _two_rates(const Curves *c, const Place *at, int terms,
+                            Tile *price) noexcept nogil:
     cdef const double *fit = c.fit + at.year
     cdef int i, j, long_term = <int>c.table[0]
     cdef double far, scale = c.scale, a_term = scale / (long_term - 1), per_fit = 1 / fit[0]

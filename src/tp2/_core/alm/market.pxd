@@ -64,7 +64,8 @@ cdef inline Tile *book_prices(const Study *study, Market *m, int linked) noexcep
     return m.price[1 if linked and study.basis != NOMINAL else 0]
 
 
-cdef inline void liability(vd *to, const Study *study, Market *m, int year, bint timed) noexcept nogil:
+cdef inline void liability(vd *to, const Study *study, Market *m, int year,
+                           bint timed) noexcept nogil:
     """The value of the payments to come; with `timed`, each is weighted by its term."""
     cdef Tile total
     cdef Tile *price
@@ -72,7 +73,9 @@ cdef inline void liability(vd *to, const Study *study, Market *m, int year, bint
     cdef int i, stream, j
     cdef double weight
     for stream in range(2):
-        price = &m.technical[stream][0] if study.basis == TECHNICAL else book_prices(study, m, stream)
+        price = book_prices(study, m, stream)
+        if study.basis == TECHNICAL:
+            price = m.technical[stream]
         row = _outlook_row(study, stream, year)
         fill(total, 0)
         for j in range(1, study.reach[2 * year + stream] + 1):
@@ -117,7 +120,8 @@ cdef inline void advance(Market *m, const Study *study, const Paths *paths,
         for i in range(VECTORS):
             m.interest[i] = 1 / m.price[0][1][i] - 1
     for stream in range(2):
-        discounts(&paths.curves[stream], at, study.curve_terms[2 * at.year + stream], m.price[stream])
+        discounts(
+            &paths.curves[stream], at, study.curve_terms[2 * at.year + stream], m.price[stream])
     expected(fixed, study, m, 0, at.year, 0)
     expected(indexed, study, m, 1, at.year, 0)
     for i in range(VECTORS):

@@ -51,7 +51,8 @@ cdef inline void _band_weights(const Mix *mix, const int *used, int count, Tile 
             below[i], above[i] = most(low, below[i]), least(high, above[i])
     for i in range(VECTORS):
         share = (1 - sum_below[i]) / (sum_above[i] - sum_below[i])
-        scale[i] = if_less(sum_below[i], splat(0), splat(0), below[i] + (above[i] - below[i]) * share)
+        scale[i] = if_less(
+            sum_below[i], splat(0), splat(0), below[i] + (above[i] - below[i]) * share)
         trades[i] = if_less(splat(1e-12), breach[i], trades[i], splat(0))
     for n in range(count):
         lower, upper = mix.lower[used[n]], mix.upper[used[n]]

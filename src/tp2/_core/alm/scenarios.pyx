@@ -79,7 +79,8 @@ cdef struct BlackKarasinskiRows:
     Tile prices, equity, short_rate, rate, inflation
 
 
-cdef void _black_karasinski(const void *model, int year, Streams *streams, Tile *rows) noexcept nogil:
+cdef void _black_karasinski(const void *model, int year, Streams *streams,
+                            Tile *rows) noexcept nogil:
     cdef int i
     cdef const BlackKarasinski *p = <const BlackKarasinski *>model
     cdef BlackKarasinskiRows *x = <BlackKarasinskiRows *>rows
@@ -88,7 +89,8 @@ cdef void _black_karasinski(const void *model, int year, Streams *streams, Tile 
         draw_shocks(streams, e, 3)
         for i in range(VECTORS):
             x.rate[i] = p.rate_persistence * x.rate[i] + p.rate_volatility * e[0][i]
-            x.inflation[i] = p.inflation_persistence * x.inflation[i] + p.inflation_volatility * e[1][i]
+            x.inflation[i] = (p.inflation_persistence * x.inflation[i]
+                              + p.inflation_volatility * e[1][i])
             x.prices[i] *= exp_of(p.inflation_level + x.inflation[i])
             x.equity[i] = exp_of(p.equity_drift + p.equity_volatility * e[2][i]) - 1
     else:
@@ -192,6 +194,7 @@ cdef void _equilibrium(const void *model, int year, Streams *streams, Tile *rows
     cdef const Equilibrium *p = <const Equilibrium *>model
     cdef int i, j, terms = p.terms
     cdef const Asset *conventional = p.assets + terms + 1
+    cdef const Asset *shares = conventional + terms + 1
     cdef Tile[6] e
     cdef Tile reward, real_base, nominal_base
     cdef vd inflation
@@ -208,7 +211,7 @@ cdef void _equilibrium(const void *model, int year, Streams *streams, Tile *rows
             inflation = nominal[0][i] - real_base[i] - _excess(conventional, reward, e, i)
             nominal_base[i] = real_base[i] + inflation
             prices[i] *= exp_of(inflation)
-            equity[i] = exp_of(nominal_base[i] + _excess(conventional + terms + 1, reward, e, i)) - 1
+            equity[i] = exp_of(nominal_base[i] + _excess(shares, reward, e, i)) - 1
         _move_curve(real, terms, p.assets, real_base, reward, e)
         _move_curve(nominal, terms, conventional, nominal_base, reward, e)
     else:

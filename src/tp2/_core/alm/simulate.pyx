@@ -8,7 +8,8 @@ from libc.math cimport NAN
 from libc.stdint cimport int64_t
 
 from tp2._core.alm.book cimport (
-    CONTRACTS, MATCH_BOTH, MATCH_LINKED, TOTALS, Book, Strategy, asset_duration, open_book, run_year,
+    CONTRACTS, MATCH_BOTH, MATCH_LINKED, TOTALS, Book, Strategy, asset_duration, open_book,
+    run_year,
 )
 from tp2._core.alm.curves cimport AFFINE, KNOTS, TWO_RATES, Curves
 from tp2._core.alm.market cimport (
@@ -91,7 +92,8 @@ cdef class Simulator:
         _require(0 <= study.years <= LONGEST and 0 <= study.terms <= LONGEST, "outlook")
         _require(outgo.shape[0] == study.years + 1 and self.count > 0, "outgo or strategies")
         study.basis, study.drawn_rate = settings["basis"], settings["drawn_rate"]
-        study.technical_discount, study.rounding = settings["technical_discount"], settings["rounding"]
+        study.technical_discount = settings["technical_discount"]
+        study.rounding = settings["rounding"]
         _require(FAIR <= study.basis <= NOMINAL, "basis")
         self.strategies = <Strategy *>PyMem_Calloc(self.count, sizeof(Strategy))
         if not self.strategies:
@@ -102,7 +104,7 @@ cdef class Simulator:
         last_term = (np.asarray(outlook).any(axis=0) * np.arange(study.terms + 1)).max(axis=2)
         in_sight = np.maximum.accumulate(years + last_term, axis=1) - years
         cdef int[:, ::1] reach = in_sight.T.astype(np.intc, "C")
-        cdef int[:, ::1] curve_terms = self._curve_terms(in_sight, strategies).T.astype(np.intc, "C")
+        cdef int[:, ::1] curve_terms = self._curve_terms(in_sight, strategies)
         self.owned = [outlook, outgo, reach, curve_terms]
         study.outlook, study.outgo = &outlook[0, 0, 0, 0], &outgo[0]
         study.reach, study.curve_terms = &reach[0, 0], &curve_terms[0, 0]
@@ -118,7 +120,8 @@ cdef class Simulator:
         for term in (*given["rolling_terms"], given["matching_term"]):
             _require(0 <= term <= LONGEST, "ladder term")
         for contract in held:
-            _require(0 <= contract["agreed"] <= contract["start"] < contract["end"] <= LONGEST, "contract")
+            _require(
+                0 <= contract["agreed"] <= contract["start"] < contract["end"] <= LONGEST, "contract")
         blanks = [self.strategies[index].contracts[0]] * (CONTRACTS - len(held))
         self.strategies[index] = given | {"contracts": held + blanks, "contract_count": len(held)}
 
@@ -140,7 +143,7 @@ cdef class Simulator:
             terms = np.maximum(np.maximum(terms, rungs), np.c_[given["rolling_terms"]])
             for contract in given["contracts"]:
                 terms[0] = np.maximum(terms[0], contract["end"] - np.arange(reach.shape[1]))
-        return terms
+        return terms.T.astype(np.intc, "C")
 
     cdef void _run_tile(self, const Paths *paths, const double *capital, const Results *out,
                         Place at, Market *m) noexcept nogil:
@@ -164,7 +167,8 @@ cdef class Simulator:
                 self._write_detail(out, &kept, m, books)
         for s in range(self.count):
             for n in range(TOTALS):
-                put(out.totals + (s * TOTALS + n) * out.width + to.start, books[s].totals[n], at.size)
+                put(
+                    out.totals + (s * TOTALS + n) * out.width + to.start, books[s].totals[n], at.size)
 
     cdef void _write_detail(self, const Results *out, const Place *at, Market *m,
                             Book *books) noexcept nogil:
@@ -172,7 +176,8 @@ cdef class Simulator:
         cdef int i, s
         liability(duration, &self.study, m, at.year, True)
         for i in range(VECTORS):
-            duration[i] = if_less(splat(0), m.liability[i], duration[i] / m.liability[i], splat(NAN))
+            duration[i] = if_less(
+                splat(0), m.liability[i], duration[i] / m.liability[i], splat(NAN))
         write(out.shared_detail, 0, at, m.payment)
         write(out.shared_detail, 1, at, duration)
         for s in range(self.count):
@@ -209,7 +214,8 @@ cdef class Simulator:
         cdef Paths paths
         shared, assets, totals = results
         shared_detail, detail = details
-        count, dates, width, kept = self.count, self.study.years + 1, shared.shape[2], detail.shape[3]
+        count, dates = self.count, self.study.years + 1
+        width, kept = shared.shape[2], detail.shape[3]
         _require(
             [array.shape for array in (*results, *details)] == [
                 (2, dates, width), (count, dates, width), (count, TOTALS, width),
@@ -225,7 +231,8 @@ cdef class Simulator:
             if not 0 <= outcome[index] < self.study.outcomes:
                 _require(False, "outcome")
         shape = (dates, size)
-        paths.price_level, paths.equity_return = _series(series[0], shape), _series(series[1], shape)
+        paths.price_level = _series(series[0], shape)
+        paths.equity_return = _series(series[1], shape)
         paths.dividend = NULL
         if series[2] is not None:
             paths.dividend = _series(series[2], shape)
@@ -238,5 +245,6 @@ cdef class Simulator:
         )
         for index in prange((size + TILE - 1) // TILE, nogil=True, num_threads=self.threads,
                             schedule="dynamic", chunksize=2):
-            self._run_tile(&paths, &capital[0], &out, place_of(index * TILE, size, self.study.years),
+            self._run_tile(&paths, &capital[0], &out,
+                           place_of(index * TILE, size, self.study.years),
                            <Market *>aligned(&self.scratch[thread_number(), 0]))

@@ -68,7 +68,8 @@ cdef inline double _total(const vd *x, int vectors) noexcept nogil:
     return total
 
 
-cdef (double, double) _moments(const Wanted *w, double *x, double level, double lowest) noexcept nogil:
+cdef (double, double) _moments(const Wanted *w, double *x, double level,
+                               double lowest) noexcept nogil:
     """The mean and mean square of max(level - x, lowest)."""
     cdef int i
     cdef Tile sums, squares
@@ -86,8 +87,9 @@ cdef (double, double) _moments(const Wanted *w, double *x, double level, double 
     return _total(sums, VECTORS) / w.paths, _total(squares, VECTORS) / w.paths
 
 
-cdef void _find_buckets(const Wanted *w, const double *x, double *sample, uint32_t *bucket) noexcept nogil:
-    """The leading bits of 1 + distance from the centre: 256 buckets to each doubling, on each side."""
+cdef void _find_buckets(const Wanted *w, const double *x, double *sample,
+                        uint32_t *bucket) noexcept nogil:
+    """The leading bits of 1 + distance from the centre: 256 buckets a doubling, on each side."""
     cdef int i
     cdef Py_ssize_t p, few = min(w.paths, <Py_ssize_t>SAMPLE)
     cdef Bits far
@@ -193,7 +195,8 @@ def describe(
         or (np.diff(given, prepend=0, append=paths - 1) < 0).any()
     ):
         raise ValueError("the shapes, paths and ranks do not agree")
-    cdef Wanted wanted = Wanted(paths, (paths + TILE - 1) // TILE, len(given), tail_rank, rounding, &ranks[0])
+    cdef Wanted wanted = Wanted(
+        paths, (paths + TILE - 1) // TILE, len(given), tail_rank, rounding, &ranks[0])
     result = np.empty((count, dates, MEASURES, FIGURES + len(given)))
     threads = max(1, min(threads, count * dates))
     cdef double[:, :, :, ::1] out = result

@@ -1,4 +1,4 @@
-# Least-squares polynomials on the nodes nearest to a centre, with a centre in each lane of a vector.
+# Least-squares polynomials on the nodes nearest to a centre. Each lane of a vector has a centre.
 
 from tp2._core.general.tree cimport LEAF, Tree, find_nearest, nearest_node
 from tp2._core.lanes cimport DOUBLES, if_less, least, most, root_of, splat, vd, with_lane
@@ -45,7 +45,8 @@ cdef inline void _products(const vd *rows, const vd *columns, Py_ssize_t count, 
         out[b], out[width + b] = upper[b], lower[b]
 
 
-cdef inline void _weigh(const vd *offsets, Py_ssize_t dims, Py_ssize_t near, vd *weights) noexcept nogil:
+cdef inline void _weigh(const vd *offsets, Py_ssize_t dims, Py_ssize_t near,
+                        vd *weights) noexcept nogil:
     """A residual is divided by its squared distance plus a quarter of the neighbours' mean one."""
     cdef vd mean = splat(1e-100)
     cdef Py_ssize_t k, d
@@ -122,7 +123,8 @@ cdef inline vd *fit_about(const Nodes *m, const double *centres, const double *a
         value = _gather(m.values, nodes + k, near)
         design[k], target[k] = splat(1), value - base
         lowest, highest = least(value, lowest), most(value, highest)
-    fitted[terms], fitted[terms + 1] = lowest - 2 * (highest - lowest), highest + 2 * (highest - lowest)
+    fitted[terms] = lowest - 2 * (highest - lowest)
+    fitted[terms + 1] = highest + 2 * (highest - lowest)
     if anchors:
         _weigh(offsets, dims, near, design)
         for k in range(near):
@@ -140,7 +142,8 @@ cdef inline vd *fit_about(const Nodes *m, const double *centres, const double *a
     return fitted
 
 
-cdef inline vd estimate_afresh(const Nodes *m, const double *queries, double *scratch) noexcept nogil:
+cdef inline vd estimate_afresh(const Nodes *m, const double *queries,
+                               double *scratch) noexcept nogil:
     """Fits a polynomial to the nearest nodes of each of queries[DOUBLES][dims]."""
     cdef const vd *fitted = fit_about(m, queries, NULL, scratch)
     return most(fitted[m.terms], least(fitted[m.terms + 1], fitted[0]))
@@ -165,7 +168,8 @@ cdef inline vd estimate_from_pieces(const Nodes *m, const double *pieces, const 
         node = nearest_node(&m.tree, queries + place * dims, <double *>(powers + terms))
         piece[place] = pieces + node * (terms + 2)
         for d in range(dims):
-            scratch[d * DOUBLES + place] = queries[place * dims + d] - m.tree.points[node * dims + d]
+            scratch[d * DOUBLES + place] = (
+                queries[place * dims + d] - m.tree.points[node * dims + d])
     cdef vd total = _of_pieces(piece, 0)
     powers[0] = splat(1)
     for t in range(1, terms):

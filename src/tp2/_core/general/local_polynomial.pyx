@@ -157,7 +157,8 @@ cdef class LocalPolynomial:
         j = 0
         while j < count:
             if self.piecewise:
-                found = estimate_from_pieces(&self.model, &self.pieces[0, 0], scaled + j * dims, scratch)
+                found = estimate_from_pieces(
+                    &self.model, &self.pieces[0, 0], scaled + j * dims, scratch)
             else:
                 found = estimate_afresh(&self.model, scaled + j * dims, scratch)
             store_part(out + j, found, count - j)

@@ -34,7 +34,7 @@ cdef extern from "leaves.h" nogil:
 
 cdef inline void _select(const double *axis, Py_ssize_t stride, int *order, int low, int high,
                          int rank) noexcept nogil:
-    """Hoare's selection: puts the node of this rank on one axis in its place in order[low..high]."""
+    """Hoare's selection: puts the node of this rank on one axis in place in order[low..high]."""
     cdef int i, j
     cdef double pivot
     while low < high:
@@ -84,7 +84,8 @@ cdef inline void _scan_leaf(const Search *s, int low, int high) noexcept nogil:
     scan(s, ends, 1)
 
 
-cdef inline void _search_cell(const Search *s, int cell, int low, int high, double squared) noexcept nogil:
+cdef inline void _search_cell(const Search *s, int cell, int low, int high,
+                              double squared) noexcept nogil:
     if high - low <= LEAF:
         _scan_leaf(s, low, high)
         return

@@ -1,4 +1,4 @@
-# The one source of normal numbers: the quantile of a 32-bit fraction, by Wichura's algorithm AS 241.
+# The one source of normal numbers: the quantile of a 32-bit fraction, by Wichura's AS 241.
 # No fraction is far enough out to need his third formula.
 
 from libc.stdint cimport int32_t, uint32_t, uint64_t
@@ -59,13 +59,15 @@ cdef inline void _normal_block(const uint32_t *digits, int count, double *out) n
     cdef double[NORMAL_BLOCK + DOUBLES] tail, logs
     cdef int[NORMAL_BLOCK] place
     cdef uint64_t bits
+    cdef vd size
     cdef int i, word, tails = 0
     for i in range(count):
         out[i] = (<int32_t>(digits[i] ^ 0x80000000U) + 0.5) / 4294967296.0
     for word in range((count + 63) // 64):
         bits = 0
         for i in range(min(count - 64 * word, 64) // DOUBLES):
-            bits |= lanes_less(splat(0.425), magnitude((<vd *>(out + 64 * word))[i])) << (i * DOUBLES)
+            size = magnitude((<vd *>(out + 64 * word))[i])
+            bits |= lanes_less(splat(0.425), size) << (i * DOUBLES)
         while bits:
             place[tails] = i = 64 * word + lowest_bit(bits)
             tail[tails] = out[i]
@@ -88,7 +90,8 @@ cdef inline void normals_of(const uint32_t *digits, Py_ssize_t count, double *ou
     cdef double[DOUBLES] last
     cdef Py_ssize_t i, first = 0, whole = count - count % DOUBLES
     while first < whole:
-        _normal_block(digits + first, <int>min(whole - first, <Py_ssize_t>NORMAL_BLOCK), out + first)
+        _normal_block(
+            digits + first, <int>min(whole - first, <Py_ssize_t>NORMAL_BLOCK), out + first)
         first += NORMAL_BLOCK
     if whole < count:
         for i in range(DOUBLES):
