@@ -120,8 +120,8 @@ cdef class Simulator:
         for term in (*given["rolling_terms"], given["matching_term"]):
             _require(0 <= term <= LONGEST, "ladder term")
         for contract in held:
-            _require(
-                0 <= contract["agreed"] <= contract["start"] < contract["end"] <= LONGEST, "contract")
+            agreed, start, end = contract["agreed"], contract["start"], contract["end"]
+            _require(0 <= agreed <= start < end <= LONGEST, "contract")
         blanks = [self.strategies[index].contracts[0]] * (CONTRACTS - len(held))
         self.strategies[index] = given | {"contracts": held + blanks, "contract_count": len(held)}
 
@@ -167,8 +167,8 @@ cdef class Simulator:
                 self._write_detail(out, &kept, m, books)
         for s in range(self.count):
             for n in range(TOTALS):
-                put(
-                    out.totals + (s * TOTALS + n) * out.width + to.start, books[s].totals[n], at.size)
+                put(out.totals + (s * TOTALS + n) * out.width + to.start,
+                    books[s].totals[n], at.size)
 
     cdef void _write_detail(self, const Results *out, const Place *at, Market *m,
                             Book *books) noexcept nogil:

@@ -118,7 +118,7 @@ cdef inline double _nearby(const Tree *tree, const double *query) noexcept nogil
 cdef inline int _nearest_run(const Tree *tree, double query, int wanted) noexcept nogil:
     """On a line the nearest nodes are a run of consecutive ones. This is its first."""
     cdef const double *x = tree.points
-    cdef int trial, first = 0, choices = tree.count - wanted + 1
+    cdef size_t trial, first = 0, choices = tree.count - wanted + 1
     while choices > 1:
         trial = first + choices // 2
         first = trial if x[trial - 1] + x[trial - 1 + wanted] < 2 * query else first
