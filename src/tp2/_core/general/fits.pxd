@@ -163,13 +163,16 @@ cdef inline vd estimate_from_pieces(const Nodes *m, const double *pieces, const 
     cdef Py_ssize_t place, node, d, t, dims = m.tree.dims, terms = m.terms
     cdef vd *offsets = <vd *>scratch
     cdef vd *powers = offsets + dims
-    cdef (const double *)[DOUBLES] piece
+    cdef (const double *)[DOUBLES] piece, point
+    cdef vd offset = splat(0)
     for place in range(DOUBLES):
         node = nearest_node(&m.tree, queries + place * dims, <double *>(powers + terms))
         piece[place] = pieces + node * (terms + 2)
-        for d in range(dims):
-            scratch[d * DOUBLES + place] = (
-                queries[place * dims + d] - m.tree.points[node * dims + d])
+        point[place] = m.tree.points + node * dims
+    for d in range(dims):
+        for place in range(DOUBLES):
+            offset = with_lane(offset, place, queries[place * dims + d] - point[place][d])
+        offsets[d] = offset
     cdef vd total = _of_pieces(piece, 0)
     powers[0] = splat(1)
     for t in range(1, terms):
