@@ -13,6 +13,8 @@ from tp2.alm._engine import LEAST, LIABILITY, Engine, require_finite
 from tp2.errors import InputError
 
 _MOST_PASSES = 100
+# Secant steps crawl where margins are far from straight. After so many, the bracket is halved.
+_SECANT_STEPS = 12
 
 
 def margins_of(engine: Engine, batch: slice) -> Floats:
@@ -35,7 +37,9 @@ def _search(engine: Engine, assets: float, margins: Floats) -> Generator[float, 
     enough = np.count_nonzero(margins >= 0) > rank
     low, high = (-math.inf, assets) if enough else (assets, math.inf)
     trial = assets + (-step if enough else step)
+    steps = 0
     while True:
+        steps += 1
         before, margins = margins, (yield trial)
         low, high = (low, trial) if np.count_nonzero(margins >= 0) > rank else (trial, high)
         slopes = (margins - before) / (trial - assets)
@@ -47,7 +51,8 @@ def _search(engine: Engine, assets: float, margins: Floats) -> Generator[float, 
         if abs(guess - trial) <= close or high - low <= close:
             capital = min(max(guess, low), high)
             return Estimate(capital, (yield from _error(engine, capital, rough)))
-        if not low <= guess <= high or abs(guess - assets) <= close / 2:
+        crawling = steps > _SECANT_STEPS and math.isfinite(high - low)
+        if crawling or not low <= guess <= high or abs(guess - assets) <= close / 2:
             guess = (low + high) / 2
         assets, trial = trial, guess
 
