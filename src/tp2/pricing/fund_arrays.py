@@ -64,9 +64,11 @@ class FundArrays:
         self._drivers = salary_risk.drivers(fund, economy)
         self._cohorts = cohorts = pots_of(fund)
         deviations = salary_risk.own_deviations(fund)
-        self.years, self.due_today = cohorts.years, math.fsum(cohorts.due_today)
+        self.years = cohorts.years
         if method == "regression":
-            self.pots, self.own = salary_risk.shocks_by_life(cohorts, deviations)
+            # Nothing is known of a user's own benefits that would make it exact to sum them.
+            summing = not (isinstance(fund, Fund) and fund.benefits.additional)
+            self.pots, self.own = salary_risk.shocks_by_life(cohorts, deviations, summing)
             self._ends = self._order = np.zeros(0, dtype=np.int64)
         else:
             # Cohorts that last longer come first, and so have the better Sobol dimensions.
@@ -78,6 +80,7 @@ class FundArrays:
         if self._certain is not None:
             self.pots, self.own = self._certain, salary_risk.OwnShocks(*(a[:0] for a in self.own))
             self._ends, self._order = np.array([self.years]), np.zeros(1, dtype=np.int64)
+        self.due_today = math.fsum(self.pots.due_today)
 
     @cached_property
     def deterministic_payments(self) -> Floats:

@@ -15,17 +15,17 @@ from tp2.pricing.problem import Outcomes, Workspace
 from tp2.pricing.sampling import Purpose, Sampler
 
 FEATURES, COMMON_SHOCKS = 7, 8
-# The floor makes inflation the shock that matters most, and long-term inflation the next. So
-# the secondary points are turned to put these factors on the best Sobol dimensions, and the
-# first two are stretched. Salaries, the largest unhedged risk, take the third dimension.
-_FACTOR_ORDER = [2, 4, 1, 5, 3, 0]
-_DIMENSION_OF_SHOCK = [0, 1, 3, 4, 5, 6, 2, 7]
+# Floors and caps bend the price along the year's inflation, and then along implied inflation. So
+# the secondary points are turned to put these on the best Sobol dimensions, and they are stretched.
 _STRETCH = (1.3, 1.2, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0)
+# How many of those dimensions are treated as bent, from so many points up.
+_BENT = {128: 3, 64: 2, 0: 0}
 # Today has one node, and gives the hedge, so it can afford and needs many more points.
 _POINTS_TODAY = 1024
-# Once less than this share of the value is left, the regression takes half the nodes and points,
-# so long as that leaves these many.
-_LITTLE_LEFT, _FEWEST_NODES, _FEWEST_POINTS = 0.2, 96, 32
+# The regression spends most where most is at stake. While at least this share of the value is left,
+# it takes these multiples of the nodes and points; but it never cuts them below the fewest.
+_EFFORT = ((0.4, 1, 2), (0.15, 1, 1), (0.0, 0.5, 0.5))
+_FEWEST_NODES, _FEWEST_POINTS = 96, 32
 # The pot-years that are simulated between returns to Python, which can then hear an interruption.
 _POT_YEARS_AT_ONCE = 200_000_000
 
@@ -63,29 +63,26 @@ class FundProblem:
         return FEATURES + 6 + len(self.controls.hedge_assets) + len(self.arrays.layout.order)
 
     def scratch_bytes(self, threads: int) -> int:
-        layout, sizes = self.arrays.layout, (self.controls.primary, self.points_at(0))
+        layout, sizes = self.arrays.layout, (self.controls.primary, self.sizes[0][1])
         ahead = outlook.scratch_size(layout, len(self.assets), *sizes)
         return 8 * threads * (paths.sizes(layout)[2] + ahead)
 
     @cached_property
-    def _late_years(self) -> int:
-        """The first of the years that the regression spends less on."""
-        if self.controls.method != "regression":
-            return self.steps
-        return max(int((self.arrays.value_left >= _LITTLE_LEFT).sum()), 2)
-
-    def nodes_at(self, step: int) -> int:
-        nodes = self.controls.primary
-        if step >= self._late_years:
-            return max(nodes // 2, min(nodes, _FEWEST_NODES))
-        return nodes if step else 1
-
-    def points_at(self, step: int) -> int:
-        """The number of secondary points at a step."""
-        points = self.controls.secondary
-        if step >= self._late_years:
-            return max(points // 2, min(points, _FEWEST_POINTS))
-        return max(points, _POINTS_TODAY * (step == 0 and self.controls.method != "published"))
+    def sizes(self) -> list[tuple[int, int]]:
+        """The nodes and the secondary points of each step."""
+        nodes, points, method = self.controls.primary, self.controls.secondary, self.controls.method
+        sizes = [(nodes, points)] * self.steps
+        if method == "regression":
+            levels = [
+                (
+                    max(int(nodes * of_nodes), min(nodes, _FEWEST_NODES)),
+                    max(int(points * of_points), min(points, _FEWEST_POINTS)),
+                )
+                for _, of_nodes, of_points in _EFFORT
+            ]
+            passed = self.arrays.value_left[:, None] < [left for left, _, _ in _EFFORT]
+            sizes = [levels[level] for level in passed.sum(axis=1).tolist()]
+        return [(1, max(sizes[0][1], _POINTS_TODAY * (method != "published"))), *sizes[1:]]
 
     def shock_count(self, step: int) -> int:
         """The common shocks of a year, and its own ones."""
@@ -99,17 +96,22 @@ class FundProblem:
     @cached_property
     def _turn(self) -> Floats:
         """From the Sobol dimensions of the secondary points to the common shocks."""
+        dynamics = self.arrays.economy.dynamics()
+        real, nominal = dynamics.index_linked.exposure, dynamics.conventional.exposure
+        implied = nominal - nominal[0] - real
+        directions = [nominal[0], implied[10], real[20], implied[1], dynamics.equity.exposure[0]]
         turn = np.eye(COMMON_SHOCKS)
-        turn[:6, :6] = np.linalg.qr(self.arrays.economy.factor_mix[:, _FACTOR_ORDER]).Q
-        return np.ascontiguousarray(turn[:, np.argsort(_DIMENSION_OF_SHOCK)])
+        turn[:6, :6] = np.linalg.qr(np.transpose(directions), mode="complete").Q
+        return np.ascontiguousarray(turn[:, [0, 1, 2, 6, 3, 4, 5, 7]])
 
     def matched_points(self, sampler: Sampler, steps: int | range, dimensions: int) -> tuple[Floats, Floats]:
         """The secondary shocks and weights of a step, or of some that are of one size."""
-        count = self.points_at(steps.start if isinstance(steps, range) else steps)
-        return sampler.matched(steps, dimensions, count, _STRETCH, self._turn)
+        count = self.sizes[steps.start if isinstance(steps, range) else steps][1]
+        bent = next(bent for fewest, bent in _BENT.items() if count >= fewest)
+        return sampler.matched(steps, dimensions, count, _STRETCH, bent, self._turn)
 
     def simulate(self, sampler: Sampler, workspace: Workspace) -> FundTree:
-        nodes = np.array([self.nodes_at(step) for step in range(self.steps)])
+        nodes = np.array([nodes for nodes, _ in self.sizes])
         return FundTree(self, sampler, workspace, Purpose.PRIMARY, self.controls.primary, nodes)
 
 
@@ -216,7 +218,7 @@ class FundTree:
         """The secondary points of a step."""
         problem = self._problem
         if problem.controls.method == "published":
-            dimensions, count = problem.shock_count(0), problem.points_at(step)
+            dimensions, count = problem.shock_count(0), problem.sizes[step][1]
             shocks = self._sampler.normals(Purpose.SECONDARY, 0, dimensions, count)
             return Points.plain(np.ascontiguousarray(shocks[:, : problem.shock_count(step)]))
         return Points(*problem.matched_points(self._sampler, step, problem.secondary_shocks(step)))

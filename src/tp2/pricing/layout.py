@@ -89,7 +89,7 @@ class Layout:
         target, paid = np.maximum(table[:, TARGET], 0), table[:, TARGET] < 0
         indices, rows = len(pots.indices), len(pots.life_of)
         payment = np.where(table[:, TARGET] == -1 - Paid.START, indices, table[:, INDEX])
-        self.sums = indices + 1 + POWERS * (keys.group_of.max() + 1)
+        self.sums = indices + 1 + POWERS * (keys.group_of.max(initial=-1) + 1)
         self.runs = np.column_stack(
             [
                 origin[year, table[:, SOURCE]] + first,

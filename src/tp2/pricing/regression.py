@@ -38,9 +38,7 @@ class FundRegression(Backward):
     def _spans(self) -> Iterator[range]:
         """Years of one size, from last to first."""
         problem = self.problem
-        for (nodes, points), group in groupby(
-            reversed(range(problem.steps)), lambda n: (problem.nodes_at(n), problem.points_at(n))
-        ):
+        for (nodes, points), group in groupby(range(problem.steps)[::-1], problem.sizes.__getitem__):
             steps, most = list(group), max(_POINTS_AT_ONCE // (nodes * points), 1)
             for last in steps[::most]:
                 yield range(max(last - most + 1, steps[-1]), last + 1)
@@ -54,7 +52,7 @@ class FundRegression(Backward):
         today = np.empty((scrambles, hedge.HEDGE + len(problem.assets)))
         figures = np.full((scrambles, steps, 3), np.nan)
         for years in self._spans():
-            nodes = problem.nodes_at(years.start)
+            nodes = problem.sizes[years.start][0]
             outlook.roll_back(
                 problem.arrays.layout,
                 years,

@@ -84,12 +84,13 @@ def shocks_by_cohort(deviations: Floats, order: Integers) -> OwnShocks:
     return OwnShocks(years, rows, np.zeros(len(rows)), deviations[years, rows])
 
 
-def shocks_by_life(pots: Pots, deviations: Floats) -> tuple[Pots, OwnShocks]:
-    """The pots summed to lives, each with one shock that has its cohorts' mean and variance."""
+def shocks_by_life(pots: Pots, deviations: Floats, summing: bool) -> tuple[Pots, OwnShocks]:
+    """The pots with a row a life, if `summing`; each with one shock that has its cohorts' mean and variance."""
     variances = np.nan_to_num(deviations) ** 2
-    if pots.life_of[-1] + 1 == len(pots.life_of) or not variances.any():
+    if not (summing and variances.any() and pots.life_of[-1] + 1 < len(pots.life_of)):
         years, rows = np.nonzero(variances)
-        return summed(pots), OwnShocks(years, rows, np.zeros(len(rows)), deviations[years, rows])
+        shocks = OwnShocks(years, rows, np.zeros(len(rows)), deviations[years, rows])
+        return summed(pots) if summing else pots, shocks
     means = np.exp(variances / 2)
     expected = _with_salaries_times(pots, means)
     held, rising = held_where_rates_apply(expected), np.zeros(means.shape)

@@ -101,17 +101,18 @@ class Sampler:
         dimensions: int,
         count: int,
         stretch: tuple[float, ...],
+        bent: int = 0,
         turn: Floats | None = None,
     ) -> tuple[Floats, Floats]:
         """Secondary shocks and their weights (scrambles, count), with two exact moments.
 
         As many leading dimensions as `stretch` has entries are exactly uncorrelated. Each is
-        drawn so many times as wide as a standard normal, and weighted back. They are then
-        rotated by any `turn`.
+        drawn so many times as wide as a standard normal, and weighted back. They are also
+        uncorrelated with cubics in the first `bent` of them, and are then rotated by any `turn`.
         """
         points, keys = sobol_points(count // 2, dimensions), self._keys(Purpose.SECONDARY, steps)
         turn = np.eye(len(stretch)) if turn is None else turn
         drawn, weights = shocks.matched_normals(
-            points, keys.ravel(), count, np.array(stretch), turn, self.threads
+            points, keys.ravel(), count, np.array(stretch), bent, turn, self.threads
         )
         return drawn.reshape(*keys.shape, dimensions, count), weights.reshape(*keys.shape, count)

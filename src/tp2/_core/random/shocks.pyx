@@ -1,12 +1,12 @@
 """Turning Sobol points into normal shocks."""
 
 from cython.parallel cimport prange
-from libc.math cimport exp, sqrt
+from libc.math cimport sqrt
 from libc.stdint cimport uint32_t, uint64_t
 
 import numpy as np
 
-from tp2._core.lanes cimport dot
+from tp2._core.lanes cimport dot, exp_array
 from tp2._core.random.normal cimport NORMAL_BLOCK, normals_of
 from tp2._core.random.normal cimport split_mix as _mix
 from tp2._core.tasks cimport SLACK, require_shape, thread_number
@@ -87,35 +87,57 @@ def normals(const uint32_t[:, ::1] points, const uint64_t[::1] keys, int threads
     return shocks
 
 
-cdef void _match(double *z, double *weights, Py_ssize_t dims, Py_ssize_t count,
-                 const double *stretch, Py_ssize_t matched) noexcept nogil:
+cdef void _orthonormal(double *x, const double *basis, Py_ssize_t size, Py_ssize_t half) noexcept nogil:
+    """Takes from `x` (half,) its part along each of `size` orthonormal rows, and scales the rest."""
+    cdef Py_ssize_t b, j
+    cdef double moment
+    for b in range(size):
+        moment = dot(x, basis + b * half, half)
+        for j in range(half):
+            x[j] -= moment * basis[b * half + j]
+    moment = 1 / sqrt(dot(x, x, half))
+    for j in range(half):
+        x[j] *= moment
+
+
+cdef void _match(double *z, double *weights, Py_ssize_t dims, Py_ssize_t count, const double *stretch,
+                 Py_ssize_t matched, Py_ssize_t bent, double *scratch) noexcept nogil:
     """From the first count // 2 points of z (dims, count), make a mirrored, weighted sample."""
-    cdef Py_ssize_t half = count // 2, a, b, j
+    cdef Py_ssize_t half = count // 2, size = 0, a, b, power, j
     cdef double total = 0, moment
+    cdef double *roots = scratch         # of twice the weights: with them a moment is a dot product
+    cdef double *basis = roots + half
+    cdef double *x
     for j in range(half):
         moment = 0
         for a in range(matched):
             moment += (stretch[a] * stretch[a] - 1) * z[a * count + j] * z[a * count + j]
             z[a * count + j] *= stretch[a]
-        weights[j] = exp(-moment / 2)
+        weights[j] = -moment / 2
+    exp_array(weights, weights, half)
+    for j in range(half):
         total += 2 * weights[j]
     for j in range(half):
         weights[j] /= total
-        weights[half + j] = weights[j]
+        weights[half + j], roots[j] = weights[j], sqrt(2 * weights[j])
     for a in range(dims):
-        for b in range(a if a < matched else min(matched, half - 1)):
-            moment = 0
-            for j in range(half):
-                moment += 2 * weights[j] * z[a * count + j] * z[b * count + j]
-            for j in range(half):
-                z[a * count + j] -= moment * z[b * count + j]
-        moment = 0
+        x = basis + size * half
         for j in range(half):
-            moment += 2 * weights[j] * z[a * count + j] * z[a * count + j]
-        moment = 1 / sqrt(moment)
+            x[j] = z[a * count + j] * roots[j]
+        _orthonormal(x, basis, min(size, half - 1), half)
         for j in range(half):
-            z[a * count + j] *= moment
+            z[a * count + j] = x[j] / roots[j]
             z[a * count + half + j] = -z[a * count + j]
+        size += a < matched
+        # The cube of this dimension, and the two cubics that it makes with the one before.
+        for power in range((3 if a else 1) if a < bent else 0):
+            x = basis + size * half
+            for j in range(half):
+                x[j] = roots[j] * z[a * count + j]
+                for b in range(2):
+                    x[j] *= z[(a - (b < power)) * count + j]
+            _orthonormal(x, basis, size, half)
+            size += 1
 
 
 cdef void _turn(double *z, Py_ssize_t count, const double *turn, Py_ssize_t dims,
@@ -131,21 +153,24 @@ cdef void _turn(double *z, Py_ssize_t count, const double *turn, Py_ssize_t dims
 
 
 def matched_normals(const uint32_t[:, ::1] points, const uint64_t[::1] keys, Py_ssize_t count,
-                    const double[::1] stretch, const double[:, ::1] turn, int threads):
+                    const double[::1] stretch, Py_ssize_t bent, const double[:, ::1] turn,
+                    int threads):
     """Weighted shocks in mirrored pairs, whose first two moments are exact.
 
     points: (count // 2, dims) Sobol points. If `count` is odd, the last point has no weight.
     stretch: (matched,) the leading dimensions are made exactly uncorrelated. Each is drawn so
         many times as wide, and weighted back, which steadies what happens in its tails. The
         others are made uncorrelated with these, or a hedge would seem to remove part of them.
+    bent: so many leading dimensions bend what is to be priced. Later ones are also made
+        uncorrelated with cubics in these, which would otherwise be most of the noise.
     turn: (matched, matched) a rotation, which is then applied to the leading dimensions.
     Returns shocks (scrambles, dims, count) and weights (scrambles, count) that sum to 1.
     """
     cdef Py_ssize_t half = count // 2, dims = points.shape[1], matched = stretch.shape[0], r, d
-    if points.shape[0] != half or not 0 < matched <= min(dims, half):
+    if points.shape[0] != half or not 0 < matched <= min(dims, half - 3 * bent):
         raise ValueError(f"{count} points cannot match {matched} of {dims} dimensions")
     require_shape("turn", np.asarray(turn), (matched, matched))
-    cdef double[:, ::1] scratch = np.empty((threads, matched * count + SLACK))
+    cdef double[:, ::1] scratch = np.empty((threads, (matched + 3 * bent + 2) * count + SLACK))
     shocks, weights = np.zeros((keys.shape[0], dims, count)), np.zeros((keys.shape[0], count))
     cdef double[:, :, ::1] z = shocks
     cdef double[:, ::1] w = weights
@@ -154,6 +179,7 @@ def matched_normals(const uint32_t[:, ::1] points, const uint64_t[::1] keys, Py_
         # Mirroring gives the first dimension its lower half, so it spends every point on the upper.
         for d in range(dims):
             _fill(&points[0, d], dims, &order[0], half, _mix(keys[r] + d), d == 0, &z[r, d, 0])
-        _match(&z[r, 0, 0], &w[r, 0], dims, count, &stretch[0], matched)
+        _match(&z[r, 0, 0], &w[r, 0], dims, count, &stretch[0], matched, bent,
+               &scratch[thread_number(), 0])
         _turn(&z[r, 0, 0], count, &turn[0, 0], matched, &scratch[thread_number(), 0])
     return shocks, weights
