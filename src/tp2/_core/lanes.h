@@ -138,4 +138,23 @@ static inline double dot(const double *x, const double *y, ptrdiff_t n) {
     return total;
 }
 
+/* out[r] = dot(x, rows + r * n, n). Rows share the loads of x, six at a time. */
+static inline void dots(const double *x, const double *rows, int how_many, ptrdiff_t n, double *out) {
+    enum { TOGETHER = 6 };
+    for (int first = 0; first < how_many; first += TOGETHER) {
+        const double *row[TOGETHER];
+        vd sums[TOGETHER] = {{0}};
+        UNROLLED for (int r = 0; r < TOGETHER; r++) row[r] = rows + (first + r < how_many ? first + r : first) * n;
+        ptrdiff_t i = 0;
+        for (; i + DOUBLES <= n; i += DOUBLES)
+            UNROLLED for (int r = 0; r < TOGETHER; r++) sums[r] += *(const vd *)(x + i) * *(const vd *)(row[r] + i);
+        UNROLLED for (int r = 0; r < TOGETHER; r++) {
+            double total = 0;
+            for (int b = 0; b < DOUBLES; b++) total += sums[r][b];
+            for (ptrdiff_t j = i; j < n; j++) total += x[j] * row[r][j];
+            if (first + r < how_many) out[first + r] = total;
+        }
+    }
+}
+
 #endif

@@ -25,4 +25,5 @@ cdef extern from "lanes.h" nogil:
     vd load_part(const double *start, Py_ssize_t count)
     void store_part(double *start, vd x, Py_ssize_t count)
     void exp_array(const double *x, double *y, Py_ssize_t count)
+    void dots(const double *x, const double *rows, int how_many, Py_ssize_t count, double *out)
     double dot(const double *x, const double *y, Py_ssize_t count)

@@ -4,7 +4,7 @@ from libc.math cimport sqrt
 from libc.stdint cimport uint64_t
 
 from tp2._core.cholesky cimport factor, solve
-from tp2._core.lanes cimport dot
+from tp2._core.lanes cimport dot, dots
 
 cdef enum:
     MOST = 32    # assets
@@ -169,8 +169,9 @@ cdef inline void price_node(const Setting *s, Assets *assets, double *target, co
     for j in range(points):
         target[j] -= mean
         spare[j] = target[j] * weights[j]
+    dots(target, assets.weighted, n, points, covariance)
     for a in range(n):
-        covariance[a] = hedge[a] = dot(assets.weighted + a * points, target, points)
+        hedge[a] = covariance[a]
         excess[a] = assets.mean[a] - growth / scale[a]
     cdef double variance = s.correction * dot(spare, target, points)
     cdef double unexplained = variance - solve(assets.lower, n, hedge)

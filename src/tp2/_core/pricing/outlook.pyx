@@ -16,7 +16,7 @@ from tp2._core.pricing.hedging cimport (
     HEDGE_AT, LEFTOVER_AT, MOST, PRICE_AT, Assets, Setting, measure, price_node,
 )
 from tp2._core.pricing.model cimport (
-    BETA, COMMON_SHOCKS, CONVEXITY, DEFLATOR, FEATURES, GAUGES_AT, LADDER_PRICE, MORTALITY,
+    BETA, COMMON_SHOCKS, CONVEXITY, DEFLATOR, EMPHASIS, FEATURES, GAUGES_AT, LADDER_PRICE, MORTALITY,
     MORTALITY_SHOCK, PAID_NOW, PROXY, RATE, RETURN_COLUMNS, SALARY_DEVIATION, SALARY_OFFSET,
     SALARY_SHOCK, Index, Model, bond, exposed, key_count, read_model, record_width,
 )
@@ -138,8 +138,8 @@ def look_ahead(layout, int year, const double[:, :, :, :] records, Py_ssize_t fi
     """The year's end at every secondary point of each node from number `first`.
 
     records: (scrambles, tiles, fields, TILE).
-    shocks: (scrambles, at least COMMON_SHOCK_COUNT, points); only the common shocks are used.
-    next_features: (scrambles, nodes, FEATURE_COUNT, points), written.
+    shocks: (scrambles, at least COMMON_SHOCKS, points); only the common shocks are used.
+    next_features: (scrambles, nodes, FEATURES, points), written.
     next_values: (3, scrambles, nodes, points), written: the proxy, the payment and the ladder.
     """
     cdef Model m
@@ -174,7 +174,7 @@ cdef struct Pass:
 
 cdef inline Py_ssize_t _pass_room(const Model *m, Py_ssize_t assets, Py_ssize_t nodes,
                                   Py_ssize_t points) noexcept nogil:
-    return (_table_room(m, points) + (2 * assets + 2) * (points + LANES) + (FEATURES + 1) * nodes
+    return (_table_room(m, points) + (2 * assets + 2) * (points + LANES) + (FEATURES + 2) * nodes
             + fitting_room(FEATURES, nodes) + SLACK)
 
 
@@ -196,7 +196,8 @@ cdef void _roll_year(const Model *m, const Pass *p, Py_ssize_t year, const doubl
     cdef double *target = scratch + _table_room(m, points)
     cdef double *returns = target + 2 * (points + LANES)
     cdef double *values = returns + 2 * count * points
-    cdef double *features = values + p.nodes
+    cdef double *emphasis = values + p.nodes
+    cdef double *features = emphasis + p.nodes
     cdef const double *record
     cdef vd[OUTCOMES][WIDE] out
     cdef vd[WIDE] estimate
@@ -234,6 +235,7 @@ cdef void _roll_year(const Model *m, const Pass *p, Py_ssize_t year, const doubl
         price_node(&p.setting, &assets, target, weights, target + points + LANES, scale, scale[count], priced)
         price = priced[<int>PRICE_AT] + record[PAID_NOW * LANES] + p.matched * record[LADDER_PRICE * LANES]
         values[node] = price / record[PROXY * LANES] if record[PROXY * LANES] != 0 else 1
+        emphasis[node] = record[EMPHASIS * LANES]
         for a in range(FEATURES):
             features[node * FEATURES + a] = record[a * LANES]
         unhedged += priced[<int>LEFTOVER_AT] * priced[<int>LEFTOVER_AT]
@@ -241,7 +243,8 @@ cdef void _roll_year(const Model *m, const Pass *p, Py_ssize_t year, const doubl
     figures[0], figures[1] = sqrt(unhedged / p.nodes), level / p.nodes
     if year:
         figures[2] = p.nodes / (size + 1e-300) * fit_quadratic(
-            features, values, p.nodes, FEATURES, p.curved, p.prior, features + FEATURES * p.nodes, fitted)
+            features, values, emphasis, p.nodes, FEATURES, p.curved, p.prior,
+            features + FEATURES * p.nodes, fitted)
     else:
         priced[<int>PRICE_AT] = price
         for a in range(HEDGE_AT + count):
@@ -254,7 +257,7 @@ def roll_back(layout, years, Py_ssize_t nodes, records, record_at, shocks, weigh
     """Prices the first `nodes` of each scramble in some `years` (a range), from last to first.
 
     records, record_at: as `paths.walk` has them.
-    shocks: (scrambles, years, COMMON_SHOCK_COUNT, points), with weights (scrambles, years, points).
+    shocks: (scrambles, years, COMMON_SHOCKS, points), with weights (scrambles, years, points).
     assets: (assets, 8) the hedge assets' returns.
     fitted: (all years, scrambles, a fitted row), read and written: the estimator of each year's nodes.
     today: (scrambles, columns of `hedge.price_nodes`), written if year 0 is among the years.

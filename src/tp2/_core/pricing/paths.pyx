@@ -4,16 +4,17 @@ Records and states are held by year, then by tile of LANES paths, then by field,
 """
 
 from cython.parallel cimport prange
+from libc.math cimport sqrt
 from libc.stdint cimport int64_t
 from libc.string cimport memcpy
 
 import numpy as np
 
-from tp2._core.lanes cimport exp_of, splat, vd
+from tp2._core.lanes cimport exp_of, magnitude, root_of, vd
 from tp2._core.pricing.figures cimport LANES, WIDE, blocks, fill, store
 from tp2._core.pricing.model cimport (
-    COMMON_SHOCKS, FEATURES, GAUGES_AT, LADDER_PRICE, PAID_NOW, PROXY, RATE, Model, read_model,
-    record_width, state_width,
+    COMMON_SHOCKS, EMPHASIS, FEATURES, GAUGES_AT, LADDER_PRICE, MARKET_SHOCKS, PAID_NOW, PROXY, RATE,
+    Model, exposed, read_model, record_width, reward_at, state_width,
 )
 from tp2._core.pricing.recording cimport record_node
 from tp2._core.pricing.stepping cimport (
@@ -21,7 +22,7 @@ from tp2._core.pricing.stepping cimport (
 )
 from tp2._core.tasks cimport SLACK, aligned, doubles, integers, require_shape, thread_number
 
-TILE, FEATURE_COUNT, COMMON_SHOCK_COUNT = LANES, FEATURES, COMMON_SHOCKS
+TILE = LANES
 FIELDS = {"proxy": PROXY, "paid_now": PAID_NOW, "rate": RATE, "ladder_price": LADDER_PRICE}
 
 
@@ -46,12 +47,16 @@ cdef void _walk(const Model *m, const Walk *plan, Py_ssize_t tile, const double 
                 double *payments) noexcept nogil:
     cdef Work w = new_work(m, scratch)
     cdef Py_ssize_t year, n, v, paths = plan.paths, first = tile * LANES
-    cdef vd[WIDE] paid
+    cdef vd[WIDE] paid, state_price  # the latter in logarithms
     cdef vd *record = NULL
     cdef vd *following
+    cdef double[MARKET_SHOCKS] market
+    for n in range(MARKET_SHOCKS):
+        market[n] = 1 / sqrt(MARKET_SHOCKS)
     for n in range(state_width(m, 0)):
         fill(w.state + n * WIDE, 1, plan.today[n])
     fill(paid, 1, 0)
+    fill(state_price, 1, 0)
     if tile < plan.recorded[0]:
         record = <vd *>(records + tile * record_width(m, 0) * LANES)
         fill(record, GAUGES_AT, 0)
@@ -70,6 +75,9 @@ cdef void _walk(const Model *m, const Walk *plan, Py_ssize_t tile, const double 
         if following != NULL:
             appraise_landed(m, year, &w, following)
         for v in range(WIDE):
+            state_price[v] = state_price[v] - w.state[v] - reward_at(m, w.state[v]) * exposed(market, w.shocks + v)
+            if following != NULL:
+                following[EMPHASIS * WIDE + v] = root_of(exp_of(state_price[v]) * magnitude(following[PROXY * WIDE + v]))
             paid[v] = paid[v] + w.sums[m.indices * WIDE + v]
         store(payments + year * paths + first, paths - first, paid)
         for v in range(WIDE):
@@ -82,7 +90,7 @@ def walk(layout, common, own, recorded, record_at, state_at, records, states, pa
          int threads):
     """Takes some `tiles` (a range) of each scramble's paths from today to the last payment.
 
-    common: (scrambles, years, COMMON_SHOCK_COUNT, paths) shocks.
+    common: (scrambles, years, COMMON_SHOCKS, paths) shocks.
     own: (scrambles, the own shocks of every year, paths).
     recorded: (years,) how many tiles have a record.
     record_at, state_at: (years + 1,) where each year begins in a scramble's records and states.

@@ -33,7 +33,7 @@ def fit(points, values, bint curved, int threads, double prior=0):
     cdef double[::1] deviation = misfit
     cdef double[:, ::1] scratch = np.empty((threads, fitting_room(dims, count) + SLACK))
     for r in prange(scrambles, nogil=True, num_threads=threads, schedule="dynamic"):
-        deviation[r] = fit_quadratic(&x[r, 0, 0], &y[r, 0], count, dims, curved, prior,
+        deviation[r] = fit_quadratic(&x[r, 0, 0], &y[r, 0], NULL, count, dims, curved, prior,
                                      aligned(&scratch[thread_number(), 0]), &out[r, 0])
     return fitted, misfit
 

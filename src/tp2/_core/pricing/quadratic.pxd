@@ -4,7 +4,7 @@
 from libc.math cimport fabs, sqrt
 
 from tp2._core.cholesky cimport factor, solve
-from tp2._core.lanes cimport dot, least, most, splat, vd
+from tp2._core.lanes cimport dot, dots, least, most, splat, vd
 from tp2._core.pricing.figures cimport WIDE
 
 cdef enum:
@@ -27,7 +27,7 @@ cdef inline int fitted_size(int dims) noexcept nogil:
 
 
 cdef inline Py_ssize_t fitting_room(int dims, Py_ssize_t count) noexcept nogil:
-    return (term_count(dims) + 1) * (count + 2 * term_count(dims))
+    return (term_count(dims) + 2) * (count + 2 * term_count(dims))
 
 
 cdef inline void _design(const double *points, Py_ssize_t count, int dims, bint curved, double *shape,
@@ -59,31 +59,37 @@ cdef inline void _design(const double *points, Py_ssize_t count, int dims, bint 
                     columns[linear[a] * count + i] * columns[linear[b] * count + i] if curved else 0)
 
 
-cdef inline double fit_quadratic(const double *points, const double *values, Py_ssize_t count,
-                                 int dims, bint curved, double prior, double *scratch,
-                                 double *shape) noexcept nogil:
-    """Writes a fitted row at `shape`, and gives the standard deviation of the residuals."""
+cdef inline double fit_quadratic(const double *points, const double *values, const double *weights,
+                                 Py_ssize_t count, int dims, bint curved, double prior,
+                                 double *scratch, double *shape) noexcept nogil:
+    """Writes a fitted row at `shape`, and gives the root mean square of the residuals.
+
+    `weights` are relative, or NULL for equal ones.
+    """
     cdef int terms = term_count(dims), a, b, linear = 1, later = dims
     cdef double *coefficients = shape + 2 * dims
     cdef double *bounds = coefficients + terms
     cdef double *rest = scratch
-    cdef double *columns = rest + count
+    cdef double *weighted = rest + count
+    cdef double *columns = weighted + count
     cdef double *gram = columns + terms * count
     cdef double *lower = gram + terms * terms
     cdef int *every = <int *>(lower + terms * terms)
-    cdef double low = values[0], high = values[0], mean = 0
+    cdef double low = values[0], high = values[0], mean = 0, total = 0
     cdef Py_ssize_t i
     _design(points, count, dims, curved, shape, columns)
     for i in range(count):
         low, high, mean = min(low, values[i]), max(high, values[i]), mean + values[i] - values[0]
+        total += weights[i] if weights != NULL else 0
     mean = values[0] + mean / count
     bounds[0], bounds[1] = low - 2 * (high - low), high + 2 * (high - low)
     for i in range(count):
         rest[i] = values[i] - mean
     for a in range(terms):
-        every[a], coefficients[a] = a, dot(columns + a * count, rest, count)
-        for b in range(a + 1):
-            gram[a * terms + b] = dot(columns + a * count, columns + b * count, count)
+        for i in range(count):
+            weighted[i] = columns[a * count + i] * (weights[i] * (count / total) if total > 0 else 1)
+        every[a], coefficients[a] = a, dot(weighted, rest, count)
+        dots(weighted, columns, a + 1, count, gram + a * terms)
         if a:
             gram[a * terms + a] += RIDGE * count + (0 if a == linear else prior)
         if a == linear:
