@@ -28,11 +28,16 @@ set(vector_folders alm general pricing random)
 include(CheckSymbolExists)
 check_symbol_exists(__x86_64__ "" TP2_X86_64)
 
+# GCC would turn the kernels' loops of a few vectors into calls to memset and memcpy.
+if(CMAKE_C_COMPILER_ID STREQUAL GNU)
+  set(short_loops -fno-tree-loop-distribute-patterns)
+endif()
+
 function(add_build target name source destination)
   python_add_library(${target} MODULE "${source}" WITH_SOABI)
   set_target_properties(${target} PROPERTIES OUTPUT_NAME ${name} LIBRARY_OUTPUT_DIRECTORY ${target})
   target_include_directories(${target} PRIVATE "${core}" "${core}/${folder}")
-  target_compile_options(${target} PRIVATE -fno-math-errno ${ARGN})
+  target_compile_options(${target} PRIVATE -fno-math-errno ${short_loops} ${ARGN})
   if(OpenMP_C_FOUND)
     target_link_libraries(${target} PRIVATE OpenMP::OpenMP_C)
   endif()

@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from tp2 import __version__
+from tp2._frozen import Floats
 from tp2.members import Benefits, Fund
 
 if TYPE_CHECKING:
@@ -35,11 +36,20 @@ def _plain(value: Any, *, labels: bool = True) -> Any:
         return {"type": type(value).__name__, **fields}
     if isinstance(value, Mapping):
         return {key: _plain(entry, labels=labels) for key, entry in value.items()}
+    if isinstance(value, np.ndarray) and value.dtype.kind == "f" and not labels:
+        return [value.shape, hashlib.sha256(_canonical(value)).hexdigest()]
+    if isinstance(value, np.ndarray) and not (value.dtype.kind == "f" and np.isnan(value).any()):
+        return value.tolist()
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, list | tuple):
         return [_plain(entry, labels=labels) for entry in value]
     return None if isinstance(value, float) and math.isnan(value) else value
+
+
+def _canonical(numbers: Floats) -> bytes:
+    """The same bytes for the same numbers, on any machine."""
+    return np.where(np.isnan(numbers), np.inf, numbers + 0.0).astype("<f8").tobytes()
 
 
 def fingerprint(*inputs: Any) -> str:

@@ -14,6 +14,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tp2._core.pricing import tracing
 from tp2._frozen import Floats, Integers
@@ -29,6 +30,8 @@ _LONG_TERM = 20
 # Each date is given this variance, so that a single payment has three points too.
 _BLUR = 0.25
 _MOMENTS = 5
+# A group with less than this share of a year's value has one key.
+_SMALL_GROUP = 0.04
 
 
 class Central(NamedTuple):
@@ -138,7 +141,9 @@ def gauss_keys(pots: Pots, central: Central, threads: int) -> Keys:
     )
     worthy = traced[:, 0, 0] != 0
     traced, (year, group) = traced[worthy], wanted[worthy].T
-    shares = _lagrange(traced[:, 0, 1 : _MOMENTS + 1] / traced[:, 0, :1], year + 1.0)
+    size = np.abs(traced[:, 0, 0])
+    large = size > _SMALL_GROUP * np.bincount(year, size)[year]
+    shares = _lagrange(traced[:, 0, 1 : _MOMENTS + 1] / traced[:, 0, :1], year + 1.0, large)
     figures = np.einsum("gkp,gpc->gkc", shares, traced).reshape(-1, traced.shape[2])
     kept = np.flatnonzero(figures[:, 0])
     figures = figures[kept, _MOMENTS + 1 :] / figures[kept, :1]
@@ -271,10 +276,11 @@ def _cubics(grid: Integers, terms: Floats) -> Floats:
     return whole
 
 
-def _lagrange(moments: Floats, start: Floats) -> Floats:
+def _lagrange(moments: Floats, start: Floats, large: NDArray[np.bool_]) -> Floats:
     """(groups, keys, POWERS) polynomials in the date, from its moments about `start`.
 
-    Where payments of both signs leave no Gauss points, the first key takes them all.
+    The first key takes all of a group that is not large, or whose payments, being of both signs,
+    have no Gauss points.
     """
     mean, m2, m3, m4, m5 = moments.T
     c2 = m2 - mean**2
@@ -287,7 +293,7 @@ def _lagrange(moments: Floats, start: Floats) -> Floats:
         fourth = (c4 + 6 * _BLUR * c2 + 3 * _BLUR**2) / deviation**4
         gap = fourth - skew**2 - 1
         last = (fifth - 2 * skew * fourth + skew**3) / gap
-    sound = (gap > 1e-3) & np.isfinite(last)
+    sound = large & (gap > 1e-3) & np.isfinite(last)
     jacobi = np.zeros((sound.sum(), 3, 3))
     jacobi[:, 1, 0], jacobi[:, 1, 1] = 1, skew[sound]
     jacobi[:, 2, 1], jacobi[:, 2, 2] = np.sqrt(gap[sound]), last[sound]
