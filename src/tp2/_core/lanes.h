@@ -98,8 +98,11 @@ INLINE vd exp_of(vd x) {
     const double rounder = 0x1.8p52 + 1023;
     vd held = least(splat(710), most(splat(-708), x));
     vd biased = held * 1.4426950408889634 + rounder, twos = biased - rounder;
-    vd rest = held - twos * 0x1.62e42feep-1 - twos * 0x1.a39ef35793c76p-33, sum = splat(taylor[0]);
-    UNROLLED for (int i = 1; i < 13; i++) sum = sum * rest + taylor[i];
+    vd rest = held - twos * 0x1.62e42feep-1 - twos * 0x1.a39ef35793c76p-33;
+    vd square = rest * rest, even = splat(taylor[0]), odd = splat(taylor[1]);
+    UNROLLED for (int i = 2; i < 11; i += 2) even = even * square + taylor[i];
+    UNROLLED for (int i = 3; i < 11; i += 2) odd = odd * square + taylor[i];
+    vd sum = 1 + (rest + square * (even + rest * odd));
     return (vd)((vl)(sum * (vd)((vl)biased << 52)) & ~(vl)(x < -708));
 }
 

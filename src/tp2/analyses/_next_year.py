@@ -135,7 +135,12 @@ def next_years(
 
 
 def _batch(
-    runs: Runs, arrays: FundArrays, first: FirstYear, risky: Sequence[str], count: int, prices: Iterator[float]
+    runs: Runs,
+    arrays: FundArrays,
+    first: FirstYear,
+    risky: Sequence[str],
+    count: int,
+    prices: Iterator[float],
 ) -> Iterator[NextYear]:
     pricer, sampler, controls = runs.pricer, first.sampler, runs.pricer.controls
     small = replace(controls, primary=_FEWEST_PATHS, neighbours=None)

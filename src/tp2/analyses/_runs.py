@@ -20,8 +20,8 @@ from tp2.pricing.backward import Progress, Solution, part_of
 from tp2.pricing.controls import Controls
 from tp2.pricing.convergence import converge, doubts
 from tp2.pricing.estimators import Fit
-from tp2.pricing.salary_risk import salary_doubts
 from tp2.pricing.pricer import _doubts_about_size
+from tp2.pricing.salary_risk import salary_doubts
 from tp2.pricing.sampling import Sampler
 
 if TYPE_CHECKING:

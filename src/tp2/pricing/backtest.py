@@ -180,9 +180,7 @@ def _follow(
         }
         gain = (holdings * np.dstack([excess[name] for name in controls.hedge_assets])).sum(axis=2)
         matched = controls.rule == "matched"
-        cost = (
-            matched * ladder_price + holdings.sum(axis=2) + priced[..., hedge.RISK_FREE]
-        )
+        cost = matched * ladder_price + holdings.sum(axis=2) + priced[..., hedge.RISK_FREE]
         mixed = (
             _EQUITY_SHARE * excess["equity"]
             + (1 - _EQUITY_SHARE) * excess[f"conventional_{_BOND_TERM - 1}"]

@@ -78,7 +78,7 @@ class FundArrays:
             self.own = salary_risk.shocks_by_cohort(deviations, self._order)
         self._certain = None if method == "published" else self._as_certain_payments()
         if self._certain is not None:
-            self.pots, self.own = self._certain, salary_risk.OwnShocks(*(a[:0] for a in self.own))
+            self.pots, self.own = self._certain, salary_risk.NO_SHOCKS
             self._ends, self._order = np.array([self.years]), np.zeros(1, dtype=np.int64)
         self.due_today = math.fsum(self.pots.due_today)
 
@@ -98,7 +98,9 @@ class FundArrays:
     @cached_property
     def value_left(self) -> Floats:
         """The share of the value that is paid after each date. It is the same in any economy."""
-        paid = self.pots.by_date(self.pots.forward(self.pots.growth(_PLAIN_INFLATION, unguaranteed)))
+        paid = self.pots.by_date(
+            self.pots.forward(self.pots.growth(_PLAIN_INFLATION, unguaranteed))
+        )
         worth = np.abs(paid) * np.exp(-_PLAIN_RATE * np.arange(len(paid)))
         return np.asarray(np.cumsum(worth[::-1])[-2::-1] / worth.sum())
 
@@ -116,9 +118,8 @@ class FundArrays:
         else:
             found = keys.exact_keys(pots, central)
         bonds = np.stack([_rows(dynamics.index_linked), _rows(dynamics.conventional)])
-        return Layout(
-            pots, found, self.own, self.economy, bonds, central, self._drivers, self._ends, self._order
-        )  # fmt: skip
+        lasting = self._ends, self._order
+        return Layout(pots, found, self.own, self.economy, bonds, central, self._drivers, *lasting)
 
     def places_in_state(self, assets: Sequence[str]) -> Integers:
         """Where the state holds the yields of the bonds among `assets`."""
@@ -133,8 +134,13 @@ class FundArrays:
     @cached_property
     def _central(self) -> keys.Central:
         economy, dynamics = self.economy, self._dynamics
-        terms, count = np.arange(economy.longest_term + 1), self.years + len(dynamics.index_linked.beta)
-        curves = [run_on(c.log_growth(terms), count) for c in (economy.real_curve, economy.nominal_curve)]
+        terms, count = (
+            np.arange(economy.longest_term + 1),
+            self.years + len(dynamics.index_linked.beta),
+        )
+        curves = [
+            run_on(c.log_growth(terms), count) for c in (economy.real_curve, economy.nominal_curve)
+        ]
         real, nominal = dynamics.index_linked.exposure, dynamics.conventional.exposure
         revisions = (np.diff(nominal - real, axis=0) ** 2).sum(axis=1)
         variance = np.cumsum(np.append((nominal[0] ** 2).sum(), revisions))
@@ -144,7 +150,7 @@ class FundArrays:
     def _as_certain_payments(self) -> Pots | None:
         """The same promises as real and nominal payments, if bonds can match them exactly."""
         pots, shares = self.pots, dict[str, set[float]]()
-        salaries, lives = self._drivers.any(axis=1)
+        salaries, lives = self._drivers[0].any(), self._drivers[1].any()
         table = pots.runs.table
         for move in np.unique(table[table[:, TARGET] != -1 - Paid.START, MOVE]):
             move = pots.moves[move]

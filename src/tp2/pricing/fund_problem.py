@@ -104,7 +104,9 @@ class FundProblem:
         turn[:6, :6] = np.linalg.qr(np.transpose(directions), mode="complete").Q
         return np.ascontiguousarray(turn[:, [0, 1, 2, 6, 3, 4, 5, 7]])
 
-    def matched_points(self, sampler: Sampler, steps: int | range, dimensions: int) -> tuple[Floats, Floats]:
+    def matched_points(
+        self, sampler: Sampler, steps: int | range, dimensions: int
+    ) -> tuple[Floats, Floats]:
         """The secondary shocks and weights of a step, or of some that are of one size."""
         count = self.sizes[steps.start if isinstance(steps, range) else steps][1]
         bent = next(bent for fewest, bent in _BENT.items() if count >= fewest)
@@ -210,7 +212,9 @@ class FundTree:
     def ladder_values(self, date: int) -> Floats:
         """(scrambles, paths) what each path's ladder is worth at the end of the year."""
         layout = self._problem.arrays.layout
-        exposures = layout.bonds[: layout.curves, layout.grid[: layout.rungs[date]], :6].reshape(-1, 6)
+        exposures = layout.bonds[: layout.curves, layout.grid[: layout.rungs[date]], :6].reshape(
+            -1, 6
+        )
         gains = np.exp(np.einsum("ai,rip->rpa", exposures, self._common[:, date, :6]))
         return np.asarray((self._fields(date, slice(-len(exposures), None)) * gains).sum(axis=2))
 
@@ -227,7 +231,9 @@ class FundTree:
         if self._latest is None or self._latest[0] != step:
             points = self.points(step)
             self._latest = step, points, points.returns(self._problem.assets)
-        return self._outcomes(step, nodes, *self._latest[1:], self._problem.controls.rule == "matched")
+        return self._outcomes(
+            step, nodes, *self._latest[1:], self._problem.controls.rule == "matched"
+        )
 
     def outcomes_today(self, points: Points, assets: Floats) -> Outcomes:
         """Today's outcomes, with the ladder, at the caller's own points and for its own assets."""
@@ -243,14 +249,18 @@ class FundTree:
     ) -> Outcomes:
         problem, workspace, threads = self._problem, self._workspace, self._sampler.threads
         layout, method, first = problem.arrays.layout, problem.controls.method, nodes.start or 0
-        own = {name: np.ascontiguousarray(self.field(step, name)[:, nodes]) for name in paths.FIELDS}
+        own = {
+            name: np.ascontiguousarray(self.field(step, name)[:, nodes]) for name in paths.FIELDS
+        }
         shape = (*own["rate"].shape, points.weights.shape[1])
         coordinates = np.ascontiguousarray(self._fields(step, slice(FEATURES))[:, nodes])
         features = workspace.array("features", *shape[:2], FEATURES, shape[2])
         ahead, published = workspace.array("ahead", 3, *shape), method == "published"
         if matched or method == "regression":
             records = self._records(step)
-            outlook.look_ahead(layout, step, records, first, points.shocks, features, ahead, threads)
+            outlook.look_ahead(
+                layout, step, records, first, points.shocks, features, ahead, threads
+            )
         if method != "regression":
             picked = problem.arrays.places_in_state(problem.controls.hedge_assets)
             now, later = len(picked) + 1 + layout.live[step : step + 2]

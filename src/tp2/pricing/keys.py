@@ -11,6 +11,7 @@ are a ladder of bonds. The regression corrects what is left.
 from __future__ import annotations
 
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -86,7 +87,7 @@ class Keys:
         """The forward rates that are read from the curves: the four features, then the buckets."""
         ends = [(0, 1, 0), (0, _LONG_TERM, 0), (0, 1, 1), (0, _LONG_TERM, 1)]
         if len(self.options):
-            ends += [(near, far, 1) for near, far in zip(_BUCKETS, _BUCKETS[1:], strict=False)]
+            ends += [(near, far, 1) for near, far in pairwise(_BUCKETS)]
         gauges = np.array(ends)
         gauges[:, :2] = np.searchsorted(self.grid, gauges[:, :2])
         return gauges

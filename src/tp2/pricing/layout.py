@@ -78,7 +78,7 @@ class Layout:
         sizes = self.spans[..., 1] - self.spans[..., 0]
         origin = np.cumsum(sizes, axis=1) - sizes - self.spans[..., 0]
         shocked = [life for life in pots.lives if life.shocked]
-        places = {life: place for place, life in enumerate(shocked)}
+        places: dict[object, int] = {life: place for place, life in enumerate(shocked)}
         lives = np.array(
             [
                 [places.get(life, -1) for life in (*(*move.living, None, None)[:2], move.dying)]

@@ -23,8 +23,8 @@ from tp2.pricing.estimators import Averaging, Regression
 from tp2.pricing.fund_arrays import FundArrays
 from tp2.pricing.fund_problem import COMMON_SHOCKS, FEATURES, FundProblem
 from tp2.pricing.regression import FundRegression
-from tp2.pricing.salary_risk import salary_doubts
 from tp2.pricing.result import Result
+from tp2.pricing.salary_risk import salary_doubts
 from tp2.pricing.sampling import load_sobol
 from tp2.pricing.summary import summarise, warn_of_doubts
 

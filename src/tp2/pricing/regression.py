@@ -38,7 +38,9 @@ class FundRegression(Backward):
     def _spans(self) -> Iterator[range]:
         """Years of one size, from last to first."""
         problem = self.problem
-        for (nodes, points), group in groupby(range(problem.steps)[::-1], problem.sizes.__getitem__):
+        for (nodes, points), group in groupby(
+            range(problem.steps)[::-1], problem.sizes.__getitem__
+        ):
             steps, most = list(group), max(_POINTS_AT_ONCE // (nodes * points), 1)
             for last in steps[::most]:
                 yield range(max(last - most + 1, steps[-1]), last + 1)
@@ -81,4 +83,6 @@ class FundRegression(Backward):
         paid = tree.field(0, "paid_now")[:, 0] + problem.arrays.due_today
         unhedged, level, misfit = figures.transpose(2, 0, 1)
         fits: list[Fit | None] = [*map(PolynomialFit, fitted[1:]), None]
-        return Batch(sampler, tree, fits, Solution(today, paid, unhedged, level, misfit, tree.payments))
+        return Batch(
+            sampler, tree, fits, Solution(today, paid, unhedged, level, misfit, tree.payments)
+        )

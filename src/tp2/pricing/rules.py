@@ -12,7 +12,9 @@ from tp2.pricing.problem import Outcomes
 
 def kernel_rule(controls: Controls) -> int:
     """The matched rule is the hedged one, applied to what the outcomes' ladder leaves."""
-    return {"published": hedge.PUBLISHED, "expected": hedge.EXPECTED}.get(controls.rule, hedge.HEDGED)
+    return {"published": hedge.PUBLISHED, "expected": hedge.EXPECTED}.get(
+        controls.rule, hedge.HEDGED
+    )
 
 
 def market_weights(controls: Controls) -> Floats | None:

@@ -30,6 +30,9 @@ class OwnShocks(NamedTuple):
     deviations: Floats
 
 
+NO_SHOCKS = OwnShocks(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0), np.zeros(0))
+
+
 def drivers(fund: Fund | CashFlowFund, economy: Economy) -> Floats:
     """(2, 7) exposures of salaries and of mortality to the market's six shocks and to their own."""
     if isinstance(fund, CashFlowFund):
@@ -85,7 +88,7 @@ def shocks_by_cohort(deviations: Floats, order: Integers) -> OwnShocks:
 
 
 def shocks_by_life(pots: Pots, deviations: Floats, summing: bool) -> tuple[Pots, OwnShocks]:
-    """The pots with a row a life, if `summing`; each with one shock that has its cohorts' mean and variance."""
+    """The pots with a row a life, if `summing`. Its shock has its cohorts' mean and variance."""
     variances = np.nan_to_num(deviations) ** 2
     if not (summing and variances.any() and pots.life_of[-1] + 1 < len(pots.life_of)):
         years, rows = np.nonzero(variances)

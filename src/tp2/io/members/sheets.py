@@ -12,8 +12,7 @@ from numpy.typing import NDArray
 from tp2._frozen import Integers
 from tp2.errors import Faults, InputError
 from tp2.io.columns import without_rows
-from tp2.io.grid import Grid, Source, key, listed, parse_number, read_grids, text_of
-from tp2.io.grid import Records as Table
+from tp2.io.grid import Grid, Records, Source, key, listed, parse_number, read_grids, text_of
 from tp2.io.members.cells import Converter, Mask, band_value, is_open_band
 from tp2.io.members.headings import SPELLINGS, column_named, match
 from tp2.io.members.options import Options
@@ -81,7 +80,7 @@ def read_sheet(source: Source, options: Options, grid_holds: str, faults: Faults
     return _list(table, named, converter)
 
 
-def _find_table(source: Source, options: Options) -> Table:
+def _find_table(source: Source, options: Options) -> Records:
     grids = read_grids(
         source, sheet=options.sheet, decimal=options.decimal, date_order=options.date_order
     )
@@ -118,12 +117,12 @@ def _header_row(grid: Grid, options: Options) -> int | None:
     return best
 
 
-def _origin(table: Table, headings: dict[str, str], used: set[int], notes: list[str]) -> Origin:
+def _origin(table: Records, headings: dict[str, str], used: set[int], notes: list[str]) -> Origin:
     unused = tuple(text for i, text in enumerate(table.header) if text and i not in used)
     return Origin(table.grid.place(), headings, unused, tuple(dict.fromkeys(notes)))
 
 
-def _list(table: Table, named: dict[str, int], converter: Converter) -> Sheet:
+def _list(table: Records, named: dict[str, int], converter: Converter) -> Sheet:
     options, columns = converter.options, dict[str, NDArray[Any]]()
     births = named.pop("date_of_birth", None)
     if "age" in named and "date_of_birth" not in options.columns:
@@ -172,7 +171,7 @@ def _is_service(heading: str, options: Options) -> bool:
 
 
 def _grid(
-    table: Table, named: dict[str, int], bands: list[int], holds: str, converter: Converter
+    table: Records, named: dict[str, int], bands: list[int], holds: str, converter: Converter
 ) -> Sheet:
     """A row an age and a column a length of service, as one entry for each cell."""
     options, wrong = converter.options, Faults()
