@@ -8,7 +8,7 @@ import pytest
 
 from tp2.cli.progress import progress_bar
 
-LIBRARIES = "defusedxml jinja2 matplotlib openpyxl pandas pydantic rich scipy xlsxwriter"
+LIBRARIES = "defusedxml jinja2 matplotlib openpyxl pandas rich scipy xlsxwriter"
 OWN = "alm analyses batch funding social pricing.general report.charts"
 HEAVY = {*LIBRARIES.split(), *(f"tp2.{name}" for name in OWN.split())}
 

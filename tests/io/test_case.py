@@ -246,7 +246,7 @@ def test_a_part_that_the_file_lacks():
 )
 def test_the_file_reaches_every_field(kind, section, elsewhere):
     names = {field.name for field in dataclasses.fields(kind)}
-    assert names - set(section.known_keys()) == set(elsewhere.split())
+    assert names - set(section.model_fields) == set(elsewhere.split())
 
 
 def test_a_case_with_every_option_equals_the_fund_built_in_python():

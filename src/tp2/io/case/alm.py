@@ -5,15 +5,16 @@
 from __future__ import annotations
 
 import dataclasses
-from functools import cache
 from typing import Annotated, Any
+
+from pydantic import Field, create_model
 
 from tp2 import alm
 from tp2.alm.study import expected_inflation
 from tp2.io.case import economy, files, fund
 from tp2.io.case.funding import shared_assets
 from tp2.io.case.reading import Reading, is_broken
-from tp2.io.case.schema import BROKEN, Field, Section
+from tp2.io.case.schema import BROKEN, Section
 from tp2.io.scenarios import read_scenarios
 
 _TYPES = {"int": int, "str": str, "bool": bool, "Curve": files.CurveFile}
@@ -28,21 +29,18 @@ _DERIVATIVES = {
 _CURVES = ("nominal_curve", "real_curve")
 
 
-@cache
 def _keys_of(kind: Any) -> type[Section]:
     """The table whose keys are the fields of a dataclass of numbers, text and curves."""
     keys: dict[str, Any] = {}
-    optional: dict[str, None] = {}
     for field in dataclasses.fields(kind):
         written = str(field.type)
         allowed: Any = _TYPES.get(written.split()[0], float)
         if "Sequence[float]" in written:
             allowed = float | list[float]
         if not written.startswith("Callable"):
-            keys[field.name] = allowed
-            if field.default is not dataclasses.MISSING:
-                optional[field.name] = None
-    return type(f"{kind.__name__}Keys", (Section,), {"__annotations__": keys, **optional})
+            needed = field.default is dataclasses.MISSING
+            keys[field.name] = (allowed, ...) if needed else (allowed | None, None)
+    return create_model(f"{kind.__name__}Keys", __base__=Section, **keys)
 
 
 class ScenarioFile(Section):

@@ -6,10 +6,12 @@ from __future__ import annotations
 
 from typing import Annotated, Any
 
+from pydantic import BeforeValidator
+
 from tp2.benefits import Benefits, Increases, SpousePension, Tranche
 from tp2.io.case import files
 from tp2.io.case.reading import Reading
-from tp2.io.case.schema import BROKEN, BeforeValidator, Section
+from tp2.io.case.schema import BROKEN, Section
 from tp2.io.members.options import tranche_names
 from tp2.mortality import MortalityTable
 

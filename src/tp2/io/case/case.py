@@ -114,7 +114,7 @@ def load_case(path: PathLike, settings: Iterable[str] = ()) -> Case:
     data, faults = read_toml(path), Faults()
     apply_settings(data, changes, faults)
     reading = Reading(path, data, faults)
-    known = (*Heading.known_keys(), *PARTS)
+    known = (*Heading.model_fields, *PARTS)
     for key in [key for key in data if key not in known][:MOST_FAULTS]:
         reading.fault(key, unknown_key(key, known))
         if near := nearest(key, known):

@@ -82,11 +82,11 @@ def _economy_file(path: Path, faults: Faults) -> Reading:
     """A file that holds `[economy]`, or just its keys. It may be another whole case."""
     data = read_toml(path)
     if "economy" not in data:
-        top = {key: data.pop(key) for key in Heading.known_keys() if key in data}
+        top = {key: data.pop(key) for key in Heading.model_fields if key in data}
         data = top | {"economy": data}
     reading = Reading(path, data, faults)
     heading(reading)
-    for key in set(data) & set(EconomySection.known_keys()):
+    for key in set(data) & set(EconomySection.model_fields):
         reading.fault(key, "must stand below the line [economy]")
     return reading
 

@@ -12,11 +12,13 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Annotated, Any, TypeVar
 
+from pydantic import BeforeValidator, Field
+
 from tp2.economy import Curve
 from tp2.errors import Faults
 from tp2.io.case.heading import Date, heading
 from tp2.io.case.reading import Reading, is_broken
-from tp2.io.case.schema import BROKEN, BeforeValidator, Field, Section
+from tp2.io.case.schema import BROKEN, Section
 from tp2.io.curves import read_curve
 from tp2.io.members import sound_members
 from tp2.io.mortality import read_improvement, read_mortality

@@ -6,10 +6,12 @@ from __future__ import annotations
 
 from typing import Annotated, Any
 
+from pydantic import BeforeValidator
+
 from tp2.funding import Amortization, Basis, Entrants
 from tp2.io.case import assets, economy, files
 from tp2.io.case.reading import Reading
-from tp2.io.case.schema import BROKEN, BeforeValidator, Section
+from tp2.io.case.schema import BROKEN, Section
 
 
 class RateOrCurve(files.CurveFile):

@@ -6,9 +6,11 @@ import contextlib
 import datetime
 from typing import Annotated, Any
 
+from pydantic import BeforeValidator
+
 from tp2.errors import InputError
 from tp2.io.case.reading import Reading
-from tp2.io.case.schema import BROKEN, BeforeValidator, Section
+from tp2.io.case.schema import BROKEN, Section
 
 FORMAT_VERSION = 1
 
@@ -34,7 +36,7 @@ class Heading(Section):
 
 def heading(reading: Reading) -> Heading:
     """The top of the file. The year is that of the date where it is not given."""
-    given = {key: value for key, value in reading.data.items() if key in Heading.known_keys()}
+    given = {key: value for key, value in reading.data.items() if key in Heading.model_fields}
     head = reading.check("", Heading, given)
     if head.format_version not in (FORMAT_VERSION, BROKEN):
         raise InputError.at(
@@ -44,7 +46,7 @@ def heading(reading: Reading) -> Heading:
         )
     date, year = head.valuation_date, head.valuation_year
     if date is not None and year is None:
-        return head.replace(valuation_year=BROKEN if date is BROKEN else date.year)
+        return head.model_copy(update={"valuation_year": BROKEN if date is BROKEN else date.year})
     if date is not None and BROKEN not in (date, year) and year not in (date.year, date.year + 1):
         reading.fault("valuation_year", f"is {year}, but the valuation_date is {date}")
     return head

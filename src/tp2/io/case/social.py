@@ -9,12 +9,13 @@ import math
 from typing import Annotated, Any, Literal
 
 import numpy as np
+from pydantic import Field
 
 from tp2.io.case import files, mortality, salaries
 from tp2.io.case.benefits import SpouseKeys
 from tp2.io.case.heading import heading
 from tp2.io.case.reading import Reading, is_broken
-from tp2.io.case.schema import BROKEN, Field, Section
+from tp2.io.case.schema import BROKEN, Section
 from tp2.io.population import read_population, read_projected_mortality
 from tp2.members import Members, Salaries, SalaryScale, SpousePension
 from tp2.mortality.table import OLDEST_AGE
