@@ -4,7 +4,8 @@ import subprocess
 import sys
 
 BENCHMARKS = (
-    "regression",
+    "price",
+    "honesty",
     "published",
     "members",
     "reading",

@@ -23,6 +23,7 @@ from tp2 import (
     Salaries,
     SalaryScale,
     SpousePension,
+    Tranche,
 )
 
 # Real interest is 2% and inflation 4%; salaries rise by 1% more. Of those who have not retired,
@@ -129,7 +130,7 @@ def test_without_variance_value_and_price_are_the_closed_form(name):
 
 
 @pytest.mark.parametrize("rule", ["matched", "hedged"])
-def test_a_cap_or_floor_that_is_sure_to_bite_is_in_the_price_but_not_the_value(rule):
+def test_a_cap_or_floor_that_is_sure_to_bite_is_in_the_price_and_the_value(rule):
     # The half that closes a year is paid before the year's floor is applied.
     floored = annuity(0.9, 5, 1.06 / PRICES)
     for increases, expected in (
@@ -138,9 +139,35 @@ def test_a_cap_or_floor_that_is_sure_to_bite_is_in_the_price_but_not_the_value(r
         (Increases(floor=0.06), 0.5 + (floored - 0.5) * (1 + PRICES / 1.06) / 2),
     ):
         result = certain_price(woman("pensioner", 65, {"increases": increases}), rule=rule)
-        assert [result.deterministic_value, result.price] == pytest.approx([WOMAN, expected], 1e-12)
+        assert [result.deterministic_value, result.price] == pytest.approx([expected] * 2, 1e-12)
     result = certain_price(woman("deferred", 62, {"revaluation": Increases(floor=0.06)}), rule=rule)
     assert result.price == pytest.approx((1.06 / PRICES * v) ** 3 * WOMAN, rel=1e-12)
+
+
+def test_a_floor_on_time_is_in_the_payment_that_closes_its_year():
+    rules = {"increases": Increases(floor=0.06), "floor_timing": "on_time"}
+    result, expected = certain_price(woman("pensioner", 65, rules)), annuity(0.9, 5, 1.06 / PRICES)
+    assert [result.deterministic_value, result.price] == pytest.approx([expected] * 2, 1e-12)
+
+
+def test_a_spouse_who_will_be_past_the_table_is_paid_only_the_first_half_year():
+    spouse = replace(HALF, husband_older_by=8)
+    result = certain_price(woman("deferred", 63, {"spouse": spouse}, DYING))
+    widowed = 0.4 * 0.5 * (0.01 * v + 0.99 * 0.01 * v**2)
+    assert result.price == pytest.approx(widowed + (0.99 * v) ** 2 * WOMAN, rel=1e-12)
+
+
+def test_real_and_nominal_tranches_with_no_other_risk_cost_their_bonds():
+    members = Members([65], "female", 1, tranches={"real": 2.0, "fixed": 3.0}, status="pensioner")
+    tranches = {"real": Tranche(), "fixed": Tranche(increases=Increases.fixed_at(0.03))}
+    fund, economy = funds.fund_of(members, Benefits(tranches=tranches), LIVES), funds.economy()
+    dates = np.arange(6)
+    alive = 0.9**dates * [0.5, 1, 1, 1, 1, 1]
+    nominal = 1.03**dates * economy.nominal_curve.discount(dates)
+    result = funds.quick(fund, economy)
+    expected = alive @ (2 * economy.real_curve.discount(dates) + 3 * nominal)
+    assert result.price == pytest.approx(expected, rel=1e-12)
+    assert result.risk["unhedged_risk"].max() < 1e-12
 
 
 def test_a_salary_scale_multiplies_the_pension_up_to_the_last_rise():

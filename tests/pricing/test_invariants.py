@@ -12,6 +12,7 @@ from tests.pricing import funds
 from tests.reference.pricing.liabilities import Liabilities
 from tests.reference.pricing.proxy import ClosedForms
 from tp2 import Benefits, Increases, Members, Pricer
+from tp2.benefits.rules import without_guarantees
 from tp2.pricing.saved import result_from_json
 
 WAITING = st.tuples(st.sampled_from(["active", "deferred"]), st.integers(236, 264))
@@ -89,7 +90,8 @@ def test_the_hedge_costs_the_price_before_the_first_years_charge(fund, rule):
     assert result.hedge["amount"].sum() - charge == pytest.approx(result.price, rel=1e-11)
     if rule == "matched":
         bonds = result.ladder.to_numpy().sum() + result.hedge["amount"]["due_today"]
-        assert bonds == pytest.approx(result.deterministic_value, rel=1e-11)
+        plain = Pricer(replace(fund, benefits=without_guarantees(fund.benefits)), result.economy)
+        assert bonds == pytest.approx(plain.deterministic_value(), rel=1e-11)
 
 
 @few

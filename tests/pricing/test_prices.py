@@ -11,6 +11,9 @@ from tests.pricing import funds
 from tests.reference.pricing.economy import Market
 from tp2 import AgeDecay, Benefits, Curve, Increases, Members, Pricer, Salaries, examples
 from tp2.pricing.controls import METHODS, PUBLISHED_ASSETS
+from tp2.pricing.fund_problem import FundTree
+from tp2.pricing.problem import Workspace
+from tp2.pricing.sampling import Purpose, Sampler
 
 
 def ratio(fund, economy, **controls):
@@ -28,18 +31,29 @@ def example_with(members=None, floor=True):
 WOMEN_55, WOMEN_75 = (Members([age], "female", n, [1.0]) for age, n in ((55, 902), (75, 505)))
 
 
+# Price over deterministic value, and its error, by release 0.1.0 with 768 paths, 256 points and 12
+# scrambles. Its proxy values every cohort's every payment, and shares no code with today's.
 @pytest.mark.parametrize(
-    ("members", "floor", "expected"),
+    ("members", "floor", "who", "expected", "error"),
     [
-        (None, False, 0.9533),
-        (WOMEN_55, True, 0.9726),
-        (WOMEN_55, False, 0.9535),
-        (WOMEN_75, True, 1.0039),
+        (None, True, "holder", 0.975230, 21e-6),
+        (None, True, "none", 1.028716, 20e-6),
+        (None, True, "payer", 1.088760, 29e-6),
+        (None, False, "holder", 0.954159, 9e-6),
+        (WOMEN_55, True, "holder", 0.972457, 22e-6),
+        (WOMEN_55, False, "holder", 0.953459, 15e-6),
+        (WOMEN_75, True, "holder", 1.004057, 5e-6),
     ],
 )
-def test_the_example_agrees_with_an_independent_implementation(members, floor, expected):
-    found = ratio(example_with(members, floor), funds.example().economy, primary=96, secondary=64)
-    assert found == pytest.approx(expected, rel=0.0025 if floor else 0.001)
+def test_the_default_run_agrees_with_a_large_one_on_another_proxy(
+    members, floor, who, expected, error
+):
+    fund, economy = example_with(members, floor), funds.example().economy
+    result = Pricer(fund, economy, leftover_risk=who, threads=1).run()
+    found, own_error = np.array([result.price, result.standard_error]) / result.deterministic_value
+    assert 0 < own_error < 1e-4
+    assert abs(found - expected) < min(3 * math.hypot(error, own_error), 2e-4 * expected)
+    assert result.warnings == ()
 
 
 @pytest.mark.parametrize(
@@ -52,19 +66,13 @@ def test_the_example_agrees_with_an_independent_implementation(members, floor, e
         ("arbitrage_free", "none", 0.06, 1.026),
     ],
 )
-def test_so_do_its_drifts_and_charges(drift, who, sharpe, expected):
+def test_the_drifts_and_charges_agree_with_an_independent_implementation(
+    drift, who, sharpe, expected
+):
     economy = replace(funds.example().economy, drift=drift)
     result = funds.quick(example_with(), economy, leftover_risk=who, primary=96, secondary=64)
     assert result.price / result.deterministic_value == pytest.approx(expected, abs=0.001)
     assert result.sharpe_ratio == pytest.approx(sharpe, abs=0.005)
-
-
-def test_so_does_the_default_run_with_an_error_below_two_basis_points_and_no_warning():
-    case = funds.example()
-    result = Pricer(case.fund, case.economy, threads=1).run()
-    assert result.price / result.deterministic_value == pytest.approx(0.9745, rel=0.0025)
-    assert 0 < result.standard_error < 2e-4 * result.price
-    assert result.warnings == ()
 
 
 def test_the_whole_fund_is_priced_much_as_its_model_points():
@@ -117,7 +125,7 @@ def deflators(economy, tree, years):
     """(scrambles, paths, dates)."""
     logs = [np.zeros(tree.payments.shape[:2])]
     for t in range(years):
-        r = tree.states[t][..., 0]
+        r = tree.field(t, "rate")
         ksM = (economy.market_multiple - 1) * np.maximum(r, 0) / economy.market_volatility
         logs.append(logs[-1] - r - ksM * tree.shocks(t)[:, :6].sum(axis=1) / 6**0.5 - ksM**2 / 2)
     return np.exp(np.stack(logs, axis=2))
@@ -148,7 +156,11 @@ def test_the_uncharged_arbitrage_free_price_is_the_mean_of_the_deflated_payments
         funds.economy(drift="arbitrage_free"),
     )
     result = funds.quick(fund, economy, leftover_risk="none", secondary=64)
-    problem, tree = funds.simulated(Pricer(fund, economy, primary=2048, seed=1), range(8))
+    problem, _ = funds.simulated(Pricer(fund, economy))
+    everywhere = np.full(problem.steps, 2048)
+    tree = FundTree(
+        problem, Sampler(1, range(8), 1), Workspace(), Purpose.PRIMARY, 2048, everywhere
+    )
     # The deterministic payments are a control variate: deflated, they are worth their bonds.
     surprises = tree.payments - np.append(problem.arrays.deterministic_payments, 0)
     sums = (surprises * deflators(economy, tree, problem.steps)).sum(axis=2).mean(axis=1)

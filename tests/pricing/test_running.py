@@ -13,8 +13,8 @@ import pytest
 
 from tests.pricing import funds
 from tp2 import AgeDecay, InputError, Members, Pricer, ResultWarning
-from tp2._core import machine, propagate
-from tp2.pricing import backward
+from tp2._core import machine
+from tp2.pricing import backward, fund_problem, regression
 from tp2.pricing.controls import METHODS, PUBLISHED_ASSETS
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs fork and signals")
@@ -40,6 +40,8 @@ def test_the_bits_are_the_same_at_any_number_of_threads(method):
 def test_batches_and_blocks_do_not_change_the_price(method, monkeypatch):
     whole = funds.quick(funds.small_fund(), method=method, scrambles=3)
     monkeypatch.setattr(backward, "_BLOCK_DOUBLES", 4000)
+    monkeypatch.setattr(fund_problem, "_POT_YEARS_AT_ONCE", 1)
+    monkeypatch.setattr(regression, "_POINTS_AT_ONCE", 1)
     parts = funds.quick(funds.small_fund(), method=method, scrambles=3)
     assert parts.scramble_prices == pytest.approx(whole.scramble_prices, rel=1e-12)
     assert parts.cash_flows.equals(whole.cash_flows)
@@ -86,7 +88,7 @@ from tp2.pricing.sampling import load_sobol
 def stop(*_):
     raise KeyboardInterrupt
 
-load_sobol()
+load_sobol(16)
 case = tp2.examples.south_africa()
 signal.signal(signal.SIGPROF, stop)
 for controls in (
@@ -94,6 +96,7 @@ for controls in (
     {"method": "published", "power": 2.5},
     {"method": "averaging", "secondary": 4096},
     {"secondary": 8192},
+    {"primary": 30_000},
 ):
     start = time.process_time()
     signal.setitimer(signal.ITIMER_PROF, 0.5)
@@ -107,7 +110,7 @@ for controls in (
 @posix
 def test_an_interruption_is_heard_within_a_second_of_processor_time():
     delays = subprocess.check_output([sys.executable, "-c", INTERRUPTED], timeout=120).split()
-    assert len(delays) == 4
+    assert len(delays) == 5
     assert max(map(float, delays)) < 1
 
 
@@ -133,7 +136,7 @@ def test_progress_rises_to_1():
 @pytest.mark.parametrize("method", METHODS)
 def test_a_run_too_large_for_memory_is_refused_before_it_starts(method, controls, monkeypatch):
     monkeypatch.setattr(machine, "usable_memory", lambda: 8e9)
-    monkeypatch.setattr(propagate, "advance", None)
+    monkeypatch.setattr(fund_problem, "FundTree", None)
     case = funds.example()
     with pytest.raises(InputError, match=r"primary and secondary: the run needs about .* GB"):
         Pricer(case.fund, case.economy, method, **controls).run()
@@ -256,4 +259,4 @@ def test_the_published_method_uses_the_same_secondary_points_every_year():
     tree = funds.simulated(pricer(method="published", neighbours=9))[1]
     assert np.array_equal(tree.points(0).shocks[:, :8], tree.points(3).shocks)
     tree = funds.simulated(pricer())[1]
-    assert not np.allclose(tree.points(2).shocks, tree.points(3).shocks)
+    assert not np.allclose(tree.points(1).shocks, tree.points(2).shocks)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import OrderedDict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, is_dataclass, replace
 from typing import Any
@@ -112,7 +113,8 @@ class Benefits:
         if self.floor_timing is not None:
             faults.choice("floor_timing", self.floor_timing, FLOOR_TIMINGS)
         faults.check()
-        assign(self, tranches=dict(self.tranches), additional=tuple(self.additional))
+        # Unlike plain dictionaries these are equal only in the same order, which matters here.
+        assign(self, tranches=OrderedDict(self.tranches), additional=tuple(self.additional))
         if len(self.tranches) > MOST_TRANCHES:
             faults.add("tranches", f"there are {len(self.tranches)}; the limit is {MOST_TRANCHES}")
         for name, tranche in self.tranches.items():

@@ -27,7 +27,7 @@ _POINTS_TODAY = 1024
 _EFFORT = ((0.4, 1, 2), (0.15, 1, 1), (0.0, 0.5, 0.5))
 _FEWEST_NODES, _FEWEST_POINTS = 96, 32
 # The pot-years that are simulated between returns to Python, which can then hear an interruption.
-_POT_YEARS_AT_ONCE = 200_000_000
+_POT_YEARS_AT_ONCE = 50_000_000
 
 
 @dataclass(frozen=True)

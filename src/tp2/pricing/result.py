@@ -39,8 +39,8 @@ class Result(ByValue):
     Attributes:
         price: The market price of the liability, with any payment that is due today.
         standard_error: Its error.
-        deterministic_value: The payments with every shock at zero and no floor or cap,
-            discounted on today's curve. None for a user's own model.
+        deterministic_value: The payments with every shock at zero, and each rise held within its
+            floor and cap, discounted on today's curve. None for a user's own model.
         unhedged_risk: The standard deviation, over the first step, of what the hedge leaves.
         unhedged_risk_error: Its error.
         sharpe_ratio: The market's reward for each unit of standard deviation in the first step.

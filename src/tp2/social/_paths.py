@@ -15,8 +15,7 @@ from tp2._core.random import normals
 from tp2._core.social.lives import draw_lives
 from tp2._frozen import Floats, Integers
 from tp2.social._accounts import MONEY
-from tp2.social._model import GriddedScheme as Model
-from tp2.social._model import Lives
+from tp2.social._model import GriddedScheme, Lives
 from tp2.social._tables import ACTIVES, COLUMNS
 
 _STAYS = [COLUMNS.index(name) for name in ("stay", "invalid_stay", "spouse_stay")]
@@ -27,7 +26,7 @@ _LEAST_CHANCE = 1e-20
 class Drawer:
     """Draws paths of `count` steps."""
 
-    def __init__(self, model: Model, count: int, most_lives: int) -> None:
+    def __init__(self, model: GriddedScheme, count: int, most_lives: int) -> None:
         self._model, self._count = model, count
         cohorts = [range(-1, 0), *model.blocks(count - 1)]
         parts = [model.members, *(model.entrants(block) for block in cohorts[1:])]
