@@ -48,6 +48,7 @@ nav:
       - guides/alm.md
   - Methods:
       - methods/meaning.md
+      - methods/benefits.md
       - methods/pricing.md
       - methods/hedge-test.md
       - methods/study.md
@@ -65,3 +66,4 @@ nav:
   - performance.md
   - limits.md
   - architecture.md
+  - changelog.md

@@ -21,7 +21,7 @@ def dask_executor(address: str, say: Callable[[str], object]) -> Iterator[Execut
     try:
         import distributed
     except ImportError:
-        raise InputError.at(place, "needs Dask: pip install 'tp2[dask]'") from None
+        raise InputError.at(place, "needs Dask: pip install distributed") from None
     connect: Any = distributed.Client
     try:
         client = connect(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)

@@ -197,7 +197,7 @@ class Pots:
         a move whose cause is `without` is lost, and that move's runs are left out.
         """
         values = np.zeros((self.years + 1, len(self.place), len(self.life_of)))
-        worth = np.broadcast_to(worth, values.shape[::2])
+        worth = np.ascontiguousarray(np.broadcast_to(worth, values.shape[::2]))
         held = None if amounts is None else self._checked(amounts)
         growth, table = self._by_row(growth), self.runs.table
         if without is not None:

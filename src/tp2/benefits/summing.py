@@ -11,6 +11,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from tp2._core.benefits import loops
 from tp2._frozen import Floats
 from tp2.benefits.pots import Pot, Pots
 
@@ -21,28 +22,29 @@ def held_where_rates_apply(pots: Pots) -> dict[Pot, Floats]:
     needed = {move.source for move in rated}
     while feeding := {move.source for move in pots.moves if move.target in needed} - needed:
         needed |= feeding
+    if not needed:
+        return {}
     part = Pots(
         {pot: amounts for pot, amounts in pots.opening.items() if pot in needed},
         [move for move in pots.moves if move.target in needed],
         pots.due_today,
         pots.life_of,
-        max((len(move.rate) for move in rated if move.rate is not None), default=0),
+        max((len(move.rate) for move in rated if move.rate is not None)),
     )
-    if not needed:
-        return {}
     amounts = part.amounts()
     part.forward(part.growth(0.0), amounts)
     return {pot: amounts[:-1, place] for pot, place in part.place.items()}
 
 
 def by_life(pots: Pots, values: Floats) -> Floats:
-    """Sums along a last axis of rows, which must be in the order of their lives."""
-    return np.add.reduceat(values, np.flatnonzero(np.diff(pots.life_of, prepend=-1)), axis=-1)
+    """Sums along a last axis of rows."""
+    sums = loops.by_life(np.ascontiguousarray(np.atleast_2d(values)), pots.life_of)
+    return sums if values.ndim == 2 else sums[0]
 
 
 def summed(pots: Pots, held: dict[Pot, Floats] | None = None) -> Pots:
     """The pots with a row a life. `held` is `held_where_rates_apply`, if that is known."""
-    lives = pots.life_of[-1] + 1
+    lives = pots.life_of.max() + 1
     if lives == len(pots.life_of):
         return pots
     held = held_where_rates_apply(pots) if held is None else held

@@ -109,7 +109,9 @@ def gauss_keys(pots: Pots, central: Central, threads: int) -> Keys:
     amounts = pots.amounts()
     pots.forward(growth, amounts)
     worth = discount * np.arange(years + 1.0) ** np.arange(POWERS)[:, None]
-    values = np.stack([pots.backward(growth, each[:, None])[0] for each in worth])
+    values = np.empty((POWERS, *amounts.shape))
+    for power, each in enumerate(worth):
+        values[power] = pots.backward(growth, each[:, None])[0]
 
     groups: dict[tuple[str, str, int], int] = {}
     of_move = [

@@ -90,7 +90,7 @@ def shocks_by_cohort(deviations: Floats, order: Integers) -> OwnShocks:
 def shocks_by_life(pots: Pots, deviations: Floats, summing: bool) -> tuple[Pots, OwnShocks]:
     """The pots with a row a life, if `summing`. Its shock has its cohorts' mean and variance."""
     variances = np.nan_to_num(deviations) ** 2
-    if not (summing and variances.any() and pots.life_of[-1] + 1 < len(pots.life_of)):
+    if not (summing and variances.any() and pots.life_of.max() + 1 < len(pots.life_of)):
         years, rows = np.nonzero(variances)
         shocks = OwnShocks(years, rows, np.zeros(len(rows)), deviations[years, rows])
         return summed(pots) if summing else pots, shocks

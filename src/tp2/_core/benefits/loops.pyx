@@ -82,40 +82,67 @@ def forward(const int64_t[:, ::1] runs, const double[::1] rates, const double[:,
 
     growth: (indices, years, rows). Returns the payments (timings, years, rows).
     """
-    cdef Py_ssize_t n, row, year, target
+    cdef Py_ssize_t n, row, year, target, first, step = growth.strides[2] // 8
     cdef const int64_t *run
+    cdef const double *held
+    cdef const double *rate
+    cdef const double *grown
     cdef double *to
     payments = np.zeros((TIMINGS, growth.shape[1], amounts.shape[2]))
     cdef double[:, :, ::1] paid = payments
     for n in range(runs.shape[0]):
         run = &runs[n, 0]
-        year, target = run[<int>YEAR], run[<int>TARGET]
-        to = &amounts[year + 1, target, 0] if target >= 0 else &paid[-1 - target, year, 0]
-        for row in range(run[<int>FIRST], run[<int>LAST]):
-            to[row] += (amounts[year, run[<int>SOURCE], row] * growth[run[<int>INDEX], year, row]
-                        * rates[run[<int>AT] + row - run[<int>FIRST]])
+        year, target, first = run[<int>YEAR], run[<int>TARGET], run[<int>FIRST]
+        to = &amounts[year + 1, target, first] if target >= 0 else &paid[-1 - target, year, first]
+        held, rate = &amounts[year, run[<int>SOURCE], first], &rates[run[<int>AT]]
+        grown = &growth[run[<int>INDEX], year, first]
+        for row in range(run[<int>LAST] - first):
+            to[row] += held[row] * grown[row * step] * rate[row]
     return payments
 
 
 def backward(const int64_t[:, ::1] runs, const double[::1] rates, const double[:, :, :] growth,
-             const double[:, :] worth, double[:, :, ::1] values, const double[:, :, ::1] amounts):
+             const double[:, ::1] worth, double[:, :, ::1] values, const double[:, :, ::1] amounts):
     """Adds to `values` (years + 1, pots, rows) what a unit in each pot at each date will pay.
 
     worth: (years + 1, rows) what a payment of 1 at each date is worth.
     Returns the value of what each run carries, if the `amounts` of `forward` are given.
     """
-    cdef Py_ssize_t n, row, year, target
+    cdef Py_ssize_t n, row, year, target, first, step = growth.strides[2] // 8
     cdef const int64_t *run
-    cdef double unit
+    cdef const double *later
+    cdef const double *held
+    cdef const double *rate
+    cdef const double *grown
+    cdef double *to
+    cdef double total
     carried = np.zeros(runs.shape[0])
     cdef double[::1] flow = carried
     for n in range(runs.shape[0] - 1, -1, -1):
         run = &runs[n, 0]
-        year, target = run[<int>YEAR], run[<int>TARGET]
-        for row in range(run[<int>FIRST], run[<int>LAST]):
-            unit = values[year + 1, target, row] if target >= 0 else worth[year + (target < -1), row]
-            unit *= growth[run[<int>INDEX], year, row] * rates[run[<int>AT] + row - run[<int>FIRST]]
-            values[year, run[<int>SOURCE], row] += unit
-            if amounts is not None:
-                flow[n] += unit * amounts[year, run[<int>SOURCE], row]
+        year, target, first = run[<int>YEAR], run[<int>TARGET], run[<int>FIRST]
+        later = &worth[year + (target < -1), first]
+        if target >= 0:
+            later = &values[year + 1, target, first]
+        to, rate = &values[year, run[<int>SOURCE], first], &rates[run[<int>AT]]
+        grown = &growth[run[<int>INDEX], year, first]
+        for row in range(run[<int>LAST] - first):
+            to[row] += later[row] * (grown[row * step] * rate[row])
+        if amounts is not None:
+            held, total = &amounts[year, run[<int>SOURCE], first], 0
+            for row in range(run[<int>LAST] - first):
+                total += later[row] * (grown[row * step] * rate[row]) * held[row]
+            flow[n] = total
     return carried
+
+
+def by_life(const double[:, ::1] values, const int64_t[::1] life_of):
+    """Sums `values` (any, rows) over the rows of each life."""
+    cdef Py_ssize_t n, row
+    require_shape("values", np.asarray(values), (values.shape[0], life_of.shape[0]))
+    sums = np.zeros((values.shape[0], np.max(life_of) + 1))
+    cdef double[:, ::1] out = sums
+    for n in range(values.shape[0]):
+        for row in range(values.shape[1]):
+            out[n, life_of[row]] += values[n, row]
+    return sums
