@@ -130,7 +130,7 @@ def test_a_bad_case_does_not_stop_the_others_and_the_status_says_so(case):
         (["--results", "fund/case.toml"], "it is a file"),
         (["--grid", "pricing.seed=1,2", "--seed", "3"], "give it once"),
         (["--scheduler", ""], "needs an address"),
-        (["--scheduler", "tcp://127.0.0.1:8786"], "pip install 'tp2[dask]'"),
+        (["--scheduler", "tcp://127.0.0.1:8786"], "pip install distributed"),
     ],
 )
 def test_a_bad_command_is_refused_before_any_work(case, words, cause, monkeypatch):
