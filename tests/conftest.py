@@ -8,6 +8,8 @@ from hypothesis import settings
 os.environ.setdefault("OMP_WAIT_POLICY", "passive")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
+from tp2._core import vector  # the libraries that it loads read those variables
+
 settings.register_profile("tp2", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("tp2")
 
@@ -19,3 +21,12 @@ def real_files():
     if not folder or not Path(folder).is_dir():
         pytest.skip("TP2_REAL_FILES does not name a folder")
     return Path(folder).resolve()
+
+
+@pytest.fixture(params=vector.PATHS)
+def path(request):
+    """Runs the test on each compilation of the inner loops that this machine has."""
+    before = vector.path()
+    vector.use(request.param)
+    yield request.param
+    vector.use(before)

@@ -1,3 +1,0 @@
-from tests._core.conftest import path
-
-__all__ = ["path"]
