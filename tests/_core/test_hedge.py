@@ -132,8 +132,8 @@ def test_no_nodes_give_no_prices():
 def test_arrays_of_the_wrong_shape_or_layout_are_refused():
     given = outcomes()
     for change, words in (
-        ({"paid": np.zeros((1, 3, 42))[..., ::2]}, "paid must be a C-contiguous"),
-        ({"growth": given["growth"].astype(np.float32)}, "growth must be a C-contiguous"),
+        ({"paid": np.zeros((1, 3, 42))[..., ::2]}, "not C-contiguous"),
+        ({"growth": given["growth"].astype(np.float32)}, "an array of float32"),
         ({"weights": given["weights"][:, 1:]}, "weights has shape"),
         ({"returns": np.ones((1, 2, 4, 21))}, "returns has shape"),
         ({"returns": np.ones((1, 1, 33, 21))}, "with 33 assets"),

@@ -5,7 +5,7 @@ from statistics import NormalDist
 
 import mpmath
 
-from tests.reference.pricing.algebra import dot, solve
+from tests.reference.pricing.algebra import dot, least_squares
 
 
 def normal(digits):
@@ -18,12 +18,12 @@ def digits_of(shock):
     return round(NormalDist().cdf(shock) * 2**32 - 0.5)
 
 
-def matched(points, stretch):
+def matched(points, stretch, bent=0):
     """Half of a mirrored sample and its weights, from plain normal points (a row a point).
 
-    The first dimension is moved to its upper half. The leading ones are widened, weighted back
-    by the ratio of the densities, and whitened by the Cholesky factor of their second moments.
-    Each of the others is the scaled residual of its regression on those.
+    The first dimension is moved to its upper half. The leading ones are widened, and weighted
+    back by the ratio of the densities. Each dimension is then the scaled residual of its
+    regression on the leading ones before it, and on the cubics in neighbours among the `bent`.
     """
     lead, unit = len(stretch), NormalDist()
     points = [[normal(2**31 + digits_of(first) // 2), *rest] for first, *rest in points]
@@ -34,16 +34,16 @@ def matched(points, stretch):
     ]
     w = [weight / math.fsum(w) for weight in w]
 
-    def moment(a, b):
-        return math.fsum(weight * p[a] * p[b] for weight, p in zip(w, points, strict=True))
+    def weighted(x):
+        return [math.sqrt(weight) * value for weight, value in zip(w, x, strict=True)]
 
-    second = mpmath.matrix([[moment(a, b) for b in range(lead)] for a in range(lead)])
-    whiten = mpmath.cholesky(second) ** -1
-    white = [list(map(float, whiten * mpmath.matrix(p[:lead]))) for p in points]
-    for d in range(lead, len(points[0])):
-        beta = solve(second.tolist(), [moment(a, d) for a in range(lead)])
-        residuals = [p[d] - dot(beta, p[:lead]) for p in points]
-        size = math.sqrt(dot(w, [residual**2 for residual in residuals]))
-        for point, residual in zip(white, residuals, strict=True):
-            point.append(residual / size)
-    return white, [weight / 2 for weight in w]
+    white, terms = [], []
+    for d, x in enumerate(zip(*points, strict=True)):
+        beta, size = least_squares([*map(weighted, terms)], weighted(x))
+        white.append([(z - dot(beta, [term[j] for term in terms])) / size for j, z in enumerate(x)])
+        if d < lead:
+            terms.append(white[d])
+        if d < bent:
+            pairs = list(zip(white[d], white[d - 1], strict=True))
+            terms += [[a ** (3 - n) * b**n for a, b in pairs] for n in range(3 if d else 1)]
+    return list(zip(*white, strict=True)), [weight / 2 for weight in w]
