@@ -20,6 +20,7 @@ from tp2 import (
     Salaries,
     SalaryScale,
     SpousePension,
+    Tranche,
     examples,
 )
 from tp2.pricing.problem import Workspace
@@ -71,6 +72,17 @@ BENEFITS = {
         EVERYTHING, career_average=True, in_service_revaluation=0.016
     ),
 }
+TRANCHED = replace(
+    EVERYTHING,
+    tranches={
+        "old": Tranche(increases=Increases.none(), revaluation=Increases.fixed_at(0.04)),
+        "middle": Tranche(increases=COLLAR, normal_age=63),
+        "new": Tranche(normal_age=66),
+    },
+    retirement=MortalityTable(63, [0.2, 0.3, 0.5, 0.4]),
+    early_reduction=0.05,
+    late_increase=MortalityTable(64, [0.06, 0.07, 0.08, 0.09]),
+)
 
 
 def short_lives(**changes):
@@ -113,6 +125,36 @@ def small_fund(benefits=EVERYTHING):
         [2, 1, 2, 4],
         [90.0, 55.0, 40.0, 100.0],
         status=["active", "active", "deferred", "pensioner"],
+    )
+    return fund_of(members, benefits)
+
+
+def tranched_fund(benefits=TRANCHED):
+    """Members before, among and past the ages of retirement, and some with an empty tranche."""
+    members = Members(
+        [61, 63, 63, 67, 65],
+        ["male", "female", "male", "male", "female"],
+        [2, 1, 2, 1, 4],
+        status=["active", "active", "deferred", "deferred", "pensioner"],
+        retirement_age=[65, 64, 65, 65, 65],
+        tranches={
+            "old": [10.0, 0.0, 25.0, 5.0, 60.0],
+            "middle": [30.0, 20.0, 15.0, 10.0, 40.0],
+            "new": [50.0, 35.0, 0.0, 5.0, 0.0],
+        },
+    )
+    return fund_of(members, benefits)
+
+
+def shared_lives_fund(benefits=EVERYTHING, counts=(2, 2, 2, 1, 3, 4)):
+    """Several cohorts of each age and sex, which the regression sums into lives."""
+    members = Members(
+        [61, 61, 61, 61, 63, 63],
+        ["male", "male", "male", "male", "female", "female"],
+        counts,
+        [90.0, 55.0, 30.0, 40.0, 70.0, 25.0],
+        status=["active", "active", "active", "deferred", "active", "deferred"],
+        retirement_age=[64, 65, 66, 65, 66, 64],
     )
     return fund_of(members, benefits)
 

@@ -1,5 +1,7 @@
 """Whole small runs against the reference, on the same shocks."""
 
+from dataclasses import replace
+
 import pytest
 from numpy.testing import assert_allclose
 
@@ -27,7 +29,8 @@ def by_reference(pricer, scramble):
     primary = [tree.shocks(t)[0].T.tolist() for t in range(problem.steps)]
     points = map(tree.points, range(problem.steps))
     secondary = [(p.shocks[0].T.tolist(), p.weights[0].tolist()) for p in points]
-    return Run(pricer.fund, pricer.economy, pricer.controls).solve(primary, secondary)
+    nodes = [nodes for nodes, _ in problem.sizes]
+    return Run(pricer.fund, pricer.economy, pricer.controls).solve(primary, secondary, nodes)
 
 
 def on_each_path(pricer):
@@ -59,6 +62,45 @@ def check(fund, economy, method, **controls):
 @pytest.mark.parametrize("method", SIZES)
 def test_each_method_and_rule_with_every_benefit(method, rule, few_points_today):
     check(funds.small_fund(), funds.economy(), method, rule=rule)
+
+
+@pytest.mark.parametrize(
+    ("method", "changes"),
+    [
+        *((method, {}) for method in SIZES),
+        ("regression", {"floor_timing": "on_time", "career_average": True}),
+        ("regression", {"retirement": None, "early_reduction": funds.TRANCHED.late_increase}),
+    ],
+)
+def test_tranches_with_rates_of_retirement_and_factors(method, changes, few_points_today):
+    fund = funds.tranched_fund(replace(funds.TRANCHED, **changes))
+    check(fund, funds.economy(), method, primary=6)
+
+
+@pytest.mark.parametrize(
+    "fund",
+    [
+        funds.shared_lives_fund(),
+        funds.shared_lives_fund(replace(funds.EVERYTHING, withdrawal=None), (1, 9, 2, 1, 3, 4)),
+    ],
+    ids=["leavers", "unlike salary risks"],
+)
+def test_cohorts_that_are_summed_into_lives(fund, few_points_today):
+    check(fund, funds.economy(), "regression", primary=6)
+
+
+def test_the_regression_spends_most_where_most_is_left(few_points_today, monkeypatch):
+    monkeypatch.setattr(fund_problem, "_FEWEST_NODES", 12)
+    monkeypatch.setattr(fund_problem, "_FEWEST_POINTS", 16)
+    fund, controls = funds.small_fund(funds.BENEFITS["collar"]), {"primary": 20, "secondary": 18}
+    pricer = Pricer(fund, funds.economy(), **controls)
+    sizes = [
+        (20, 36) if left >= 0.4 else (20, 18) if left >= 0.15 else (12, 16)
+        for left in Run(fund, pricer.economy, pricer.controls).forms.value_left()
+    ]
+    assert len(set(sizes[1:])) == 3
+    assert funds.simulated(pricer)[0].sizes == [(1, 36), *sizes[1:]]
+    check(fund, funds.economy(), "regression", **controls)
 
 
 def test_the_quadratic_with_all_of_todays_points():

@@ -37,7 +37,7 @@ def averaging(nodes, values, E, n=2, *, repaired=False):
     return estimate
 
 
-def regression(nodes, values, *, curved, prior=0.0):
+def regression(nodes, values, *, curved, prior=0.0, weights=None):
     """Ridge regression on standardised features. No estimate strays from the values' range by
     more than twice its width."""
     shape = [(fmean(x), pstdev(x)) for x in zip(*nodes, strict=True)]
@@ -48,10 +48,13 @@ def regression(nodes, values, *, curved, prior=0.0):
         return [1.0, *z, *(a * b for i, a in enumerate(z) for b in z[i:] if curved)]
 
     columns, level = list(zip(*map(terms, nodes), strict=True)), fmean(values)
-    gram = [[dot(a, b) for b in columns] for a in columns]
+    weights = weights if weights and any(weights) else [1.0] * len(nodes)
+    scale = 1 / fmean(weights)
+    weighted = [[scale * w * x for w, x in zip(weights, a, strict=True)] for a in columns]
+    gram = [[dot(a, b) for b in columns] for a in weighted]
     for a in range(1, len(gram)):
         gram[a][a] += 1e-6 * len(nodes) + prior * (a > len(shape))
-    beta = solve(gram, [dot(a, [value - level for value in values]) for a in columns])
+    beta = solve(gram, [dot(a, [value - level for value in values]) for a in weighted])
     width = max(values) - min(values)
     low, high = min(values) - 2 * width, max(values) + 2 * width
     return lambda x: min(max(level + dot(beta, terms(x)), low), high)

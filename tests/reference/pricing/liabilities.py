@@ -1,25 +1,48 @@
-"""What a fund pays along a path, as a sum over dates of leaving, of death and of payment.
+"""What a fund pays along a path, as a list of payments that each have a history of indices.
 
 A pension is paid half at a year's start and half at its end. The second half has had the year's
-increase and its cap, but not its floor. Before retirement, deaths and then leaving happen at a
-year's end, and mortality has no shocks.
+increase and its cap, but its floor only if that is "on_time". Before retirement, deaths, then
+retirements and then leaving happen at a year's end, and mortality has no shocks.
 """
 
 import math
+from collections import defaultdict
 from functools import cache
-from itertools import count
 from typing import NamedTuple
 
 from tests.reference.pricing.economy import Market
 
 
-class Year(NamedTuple):
-    """A year's real factors, and chi at its start. `salary` has an entry a cohort."""
+class Rule(NamedTuple):
+    """An index. That of a cohort's salaries names the cohort."""
 
-    salary: list
-    revaluation: float
-    increase: float
-    second_half: float
+    share: float = 1.0
+    fixed: float = 0.0
+    floor: float | None = None
+    cap: float | None = None
+    salaries_of: object = None
+
+    @classmethod
+    def of(cls, increases):
+        return cls(increases.share, increases.fixed, increases.floor, increases.cap)
+
+    def plain(self, infl):
+        """The year's real factor, with no floor or cap."""
+        return (1 + self.fixed) * math.exp((self.share - 1) * infl)
+
+    def held(self, infl):
+        factor = (1 + self.fixed) * math.exp(infl) ** self.share
+        if self.cap is not None:
+            factor = min(factor, 1 + self.cap)
+        if self.floor is not None:
+            factor = max(factor, 1 + self.floor)
+        return factor / math.exp(infl)
+
+
+class Year(NamedTuple):
+    """A year's real factor for each rule, and chi at its start."""
+
+    growth: dict
     chi: float
 
 
@@ -35,21 +58,48 @@ class State(NamedTuple):
 
 
 class Exit(NamedTuple):
-    """One way for a wait to end: service stops at `left`, and death or retirement is at `date`."""
+    """One way for a wait to end: service stops at `left`, and death or retirement is at `date`.
 
-    chance: float
+    It is `due` if the member was to retire then.
+    """
+
     left: int
     date: int
     died: bool
+    due: bool
 
 
-class Flow(NamedTuple):
-    """A payment at `date`, which belongs to the year that `opens` then or to the one before."""
+class Accrued(NamedTuple):
+    """The part of a tranche that takes one exit, and the stage and rule of each year until then."""
 
+    cohort: object
+    tranche: str
     exit: Exit
+    amount: float
+    stages: tuple
+    rules: tuple
+
+
+class Payment(NamedTuple):
+    """One at `date`, which belongs to the year that `opens` then or to the one before.
+
+    It is `amount`, times each year's factor in `rules`, times the share drawn if it is a pension.
+    """
+
+    accrued: Accrued
     date: int
     opens: bool
     amount: float
+    rules: tuple
+    drawing: tuple | None
+
+
+class OwnShock(NamedTuple):
+    """It multiplies the salaries of some cohorts by exp(offset + deviation e)."""
+
+    cohorts: list
+    offset: float
+    deviation: float
 
 
 def for_sex(choice, sex):
@@ -99,42 +149,58 @@ def log_scale(scale, x):
     return logs[i - 1] + (logs[i] - logs[i - 1]) * (x - ages[i - 1]) / (ages[i] - ages[i - 1])
 
 
-def real_factor(rule, infl, *, floor=True):
-    factor = (1 + rule.fixed) * math.exp(infl) ** rule.share
-    if rule.cap is not None:
-        factor = min(factor, 1 + rule.cap)
-    if floor and rule.floor is not None:
-        factor = max(factor, 1 + rule.floor)
-    return factor / math.exp(infl)
+def given(choice, otherwise):
+    return otherwise if choice is None else choice
+
+
+def grown(amount, rules, years):
+    for rule, year in zip(rules, years, strict=False):
+        amount *= year.growth[rule]
+    return amount
 
 
 class Cohort:
     def __init__(self, fund, row):
-        self.fund, rules, sex = fund, fund.benefits, row["sex"]
-        self.x = x = int(row["age"])
-        self.P, self.M = row["accrued_pension"], max(row["effective_count"], 1)
-        self.active, waits = row["status"] == "active", row["status"] in ("active", "deferred")
-        self.wait = max(int(row["retirement_age"]) - x, 0) if waits else 0
-        self.salaried = self.active and not rules.career_average
-        self.kept = 1 - rules.commuted_share if waits else 1
-        self.cash = rules.lump_sum + rules.commuted_share * rules.commutation_factor if waits else 0
-        self.ends = closing_age(for_sex(fund.mortality.table, sex)) - x + 1
+        members, rules = fund.cohorts, fund.benefits
+        self.fund, self.sex, self.x = fund, str(members.sex[row]), int(members.age[row])
+        self.M, self.normal = max(members.effective_count[row], 1), int(members.retirement_age[row])
+        sex, x, status = self.sex, self.x, members.status[row]
+        self.active, self.waits = status == "active", status in ("active", "deferred")
+        self.kept = 1 - rules.commuted_share if self.waits else 1
+        self.salaries, self.retiring = Rule(salaries_of=self), self._retiring()
+        self.wait, self.share = max(self.retiring), 0.0
+        self.ends = max(closing_age(for_sex(fund.mortality.table, sex)) - x, self.wait) + 1
         self.member = cache(lambda u: force(fund, sex, x + u, u))
-        self.exits = list(self._exits(sex))
-        self.share = 0.0
-        if rules.spouse and row["status"] != "dependant":
+        if rules.spouse and status != "dependant":
             self.share = rules.spouse.fraction * rules.spouse.proportion_married
             other = {"female": "male", "male": "female"}.get(sex, sex)
             y = x + rules.spouse.husband_older_by * {"female": 1, "male": -1}.get(sex, 0)
-            oldest = closing_age(for_sex(fund.mortality.table, other))
-            y = min(y, oldest - self.wait)
-            self.ends = max(self.ends, oldest - y + 1)
+            self.ends = max(self.ends, closing_age(for_sex(fund.mortality.table, other)) - y + 1)
             self.spouse = cache(lambda u: force(fund, other, y + u, u))
+        self.exits, self.accrued, self.payments = defaultdict(float), [], []
+        for wait, share in self.retiring.items():
+            for exit, chance in self._exits(wait):
+                self.exits[exit] += share * chance
+        for name, tranche in (rules.tranches or {"": None}).items():
+            pensions = members.tranches[name] if tranche else members.accrued_pension
+            self._promise(name, tranche, float(pensions[row]))
 
-    def _exits(self, sex):
-        fund, x, wait = self.fund, self.x, self.wait
+    def _retiring(self):
+        """The share that is due to retire after each number of years."""
+        if not self.waits:
+            return {0: 1.0}
+        rates = rates_of(self.fund.benefits.retirement) or {self.normal: 1.0}
+        shares, left = {}, 1.0
+        for age in range(self.x + 1, max(rates)):
+            shares[age - self.x] = left * rates.get(age, 0.0)
+            left -= shares[age - self.x]
+        return shares | {max(max(rates) - self.x, 0): left}
+
+    def _exits(self, wait):
+        """Those of members who are due to retire after `wait` years, with their chances."""
+        fund, x = self.fund, self.x
         nu = [
-            force(fund, sex, x + u, u, waiting=True) * math.exp(fund.mortality.trend * u)
+            force(fund, self.sex, x + u, u, waiting=True) * math.exp(fund.mortality.trend * u)
             for u in range(wait)
         ]
         alive = [math.exp(-math.fsum(nu[:u])) for u in range(wait + 1)]
@@ -145,10 +211,55 @@ class Cohort:
             chance = alive[date - 1] - alive[date] if died else alive[date]
             ways = [(serving[date - 1], date if self.active else 0)]
             ways += [(serving[left - 1] * w[left - 1], left) for left in range(1, date)]
-            yield from (Exit(chance * p, left, date, died) for p, left in ways if chance * p)
+            yield from ((Exit(left, date, died, date == wait), chance * p) for p, left in ways)
+
+    def _promise(self, name, tranche, pension):
+        """Lists a tranche's accrued parts and their payments."""
+        rules = self.fund.benefits
+        increases = Rule.of(given(tranche and tranche.increases, rules.increases))
+        revaluation = Rule.of(given(tranche and tranche.revaluation, rules.revaluation))
+        closing = increases if rules.floor_timing == "on_time" else increases._replace(floor=None)
+        for exit, chance in self.exits.items():
+            if not pension * chance:
+                continue
+            stages = ("service",) * exit.left + ("deferment",) * (exit.date - exit.left)
+            history = [revaluation] * exit.date
+            if not rules.career_average:
+                history[: exit.left] = [self.salaries] * exit.left
+                if exit.due and exit.left == exit.date > 0:
+                    history[-1] = Rule()
+            accrued = Accrued(self, name, exit, pension * chance, stages, tuple(history))
+            self.accrued.append(accrued)
+            P, cash = accrued.amount * self.bonus(exit.left), 0.0
+            if exit.died:
+                cash = rules.death_lump_sum
+            elif self.waits:
+                P *= self._factor(self.x + exit.date, tranche and tranche.normal_age)
+                cash = rules.lump_sum + rules.commuted_share * rules.commutation_factor
+            self.payments.append(Payment(accrued, exit.date, False, cash * P, accrued.rules, None))
+            for date in range(exit.date, self.ends):
+                drawing = self, exit.date, date, exit.died
+                raised = accrued.rules + (increases,) * (date - exit.date)
+                self.payments.append(Payment(accrued, date, True, P / 2, raised, drawing))
+                if date > exit.date:
+                    raised = (*raised[:-1], closing)
+                    self.payments.append(Payment(accrued, date, False, P / 2, raised, drawing))
+
+    def _factor(self, age, normal):
+        """On a pension that starts at this age."""
+        rules, late = self.fund.benefits, age - given(normal, self.normal)
+        if not late:
+            return 1.0
+        rate = rules.late_increase if late > 0 else rules.early_reduction
+        rate = rates_of(rate)[age] if hasattr(rate, "rates") else rate
+        return (1 + rate) ** late if late > 0 else (1 - rate) ** -late
+
+    def bonus(self, years):
+        """What so many years of service add to a career-average pension."""
+        return (1 + self.fund.benefits.in_service_revaluation) ** years
 
     def rises(self, t):
-        return self.salaried and t < self.wait - 1
+        return self.active and not self.fund.benefits.career_average and t < self.wait - 1
 
     def mean_rise(self, t):
         """The log of the year's rise in salary with every shock at zero."""
@@ -156,101 +267,119 @@ class Cohort:
         promotion = log_scale(salaries.scale, x + 1) - log_scale(salaries.scale, x)
         return salaries.general_mean + decaying(salaries.individual_mean, x) + promotion
 
-    def own_volatility(self, t):
-        return decaying(self.fund.salaries.individual_volatility, self.x + t) / math.sqrt(self.M)
+    def own_variance(self, t):
+        return decaying(self.fund.salaries.individual_volatility, self.x + t) ** 2 / self.M
 
-    def accrued(self, c, exit, years):
-        """The pension of those who take an exit, after these years or at the exit's date."""
-        P, bonus = self.P * exit.chance, 1 + self.fund.benefits.in_service_revaluation
-        for u, year in enumerate(years[: exit.date]):
-            if u >= exit.left:
-                P *= year.revaluation
-            else:
-                P *= year.salary[c] if self.salaried else year.revaluation * bonus
-        return P
+    def expected_to_rise(self, t):
+        """The mean, after year t, of the pensions that rise with salaries in it."""
+        rising = sum(a.amount for a in self.accrued if a.rules[t : t + 1] == (self.salaries,))
+        logs = (self.mean_rise(u) + self.own_variance(u) / 2 for u in range(t + 1))
+        return rising * math.exp(sum(logs))
 
-    def flows(self, c, years, first):
-        """Every payment from date `first` to the end of `years`."""
-        last = min(len(years), self.ends - 1)
-        increase = [year.increase for year in years]
 
-        def alive(life, start, date):
-            return math.exp(-sum(life(u) * math.exp(years[u].chi) for u in range(start, date)))
+def amounts(payments, years):
+    """What each of some payments comes to, where these are the years until it."""
+    multiples = [math.exp(year.chi) for year in years]
 
-        @cache
-        def drawn(start, date, died):
-            member = 0.0 if died else alive(self.member, start, date)
-            spouse = alive(self.spouse, start, date) if self.share else 0.0
-            return self.kept * member + self.share * spouse * (1 - member)
+    def alive(life, start, date):
+        return math.exp(-sum(life(u) * multiples[u] for u in range(start, date)))
 
-        for exit in self.exits:
-            if (start := exit.date) > last:
-                continue
-            P = self.accrued(c, exit, years)
-            cash = self.fund.benefits.death_lump_sum if exit.died else self.cash
-            if cash and start >= first:
-                yield Flow(exit, start, False, cash * P)
-            for date in range(max(start, first), last + 1):
-                half = P * drawn(start, date, exit.died) / 2
-                yield Flow(exit, date, True, half * math.prod(increase[start:date]))
-                if date > start:
-                    raised = math.prod(increase[start : date - 1]) * years[date - 1].second_half
-                    yield Flow(exit, date, False, half * raised)
+    @cache
+    def drawn(cohort, start, date, died):
+        member = 0.0 if died else alive(cohort.member, start, date)
+        spouse = alive(cohort.spouse, start, date) if cohort.share else 0.0
+        return cohort.kept * member + cohort.share * spouse * (1 - member)
+
+    return [
+        grown(p.amount, p.rules, years) * (drawn(*p.drawing) if p.drawing else 1) for p in payments
+    ]
 
 
 class Liabilities:
     """A fund in an economy. Shocks are the market's six, e_salary, e_mortality, and then an
-    e_cohort for each cohort whose salary rises, the longest-lasting first."""
+    e_cohort for each cohort whose salary rises, the longest-lasting first.
 
-    def __init__(self, fund, economy):
+    If `by_life`, cohorts of one age and sex share an e_cohort, and the youngest are first.
+    """
+
+    def __init__(self, fund, economy, *, by_life=False):
         self.fund, self.market = fund, Market(economy)
-        columns = {name: values.tolist() for name, values in fund.cohorts.columns().items()}
-        rows = (dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True))
-        cohorts = [Cohort(fund, row) for row in rows if row["accrued_pension"]]
-        self.cohorts = sorted(cohorts, key=lambda cohort: -cohort.ends)
-        self.T = self.cohorts[0].ends
+        pensions = enumerate(fund.cohorts.accrued_pension.tolist())
+        self.cohorts = [Cohort(fund, row) for row, pension in pensions if pension]
+        self.T = max(cohort.ends for cohort in self.cohorts)
         self.today = State(self.market.Y_I, self.market.Y_C, 0.0, ())
+        listed = [payment for cohort in self.cohorts for payment in cohort.payments]
+        self.rules = {rule for each in listed for rule in each.rules}
+        self.rules |= {cohort.salaries for cohort in self.cohorts}
+        self.rise = [
+            {cohort: cohort.mean_rise(t) for cohort in self.cohorts if cohort.rises(t)}
+            for t in range(self.T)
+        ]
+        still = [self.still_year(t, 0.0, Rule.plain) for t in range(self.T)]
+        self.payments = [p for p, paid in zip(listed, amounts(listed, still), strict=True) if paid]
+        self.due, self.lasts = defaultdict(list), defaultdict(int)
+        for payment in self.payments:
+            self.due[payment.date, payment.opens].append(payment)
+            cohort = payment.accrued.cohort
+            self.lasts[cohort] = max(self.lasts[cohort], payment.date + payment.opens)
+        self.cohorts.sort(key=lambda cohort: -self.lasts[cohort])
+        self.own = [list(self._by_life(t) if by_life else self._alone(t)) for t in range(self.T)]
+
+    def _alone(self, t):
+        return (OwnShock([c], 0.0, c.own_variance(t) ** 0.5) for c in self.cohorts if c.rises(t))
+
+    def _by_life(self, t):
+        """One lognormal factor a life. It keeps each cohort's mean, and their total's variance."""
+        rising = [c for c in self.cohorts if c.rises(t) and c.own_variance(t)]
+        for life in sorted({(c.x, c.sex) for c in rising}):
+            sizes = {c: c.expected_to_rise(t) for c in rising if (c.x, c.sex) == life}
+            if not (total := sum(sizes.values())):
+                continue
+            mean = total / sum(size / math.exp(c.own_variance(t) / 2) for c, size in sizes.items())
+            spread = sum(size**2 * math.expm1(c.own_variance(t)) for c, size in sizes.items())
+            variance = math.log1p(spread / total**2)
+            for cohort in sizes:
+                self.rise[t][cohort] += cohort.own_variance(t) / 2 - math.log(mean)
+            yield OwnShock(list(sizes), math.log(mean) - variance / 2, math.sqrt(variance))
+
+    def still_year(self, t, infl, factor):
+        """Year t with no shock to salaries or mortality. `factor` is `Rule.plain` or `.held`."""
+        growth = {rule: factor(rule, infl) for rule in self.rules}
+        growth |= {cohort.salaries: math.exp(rise) for cohort, rise in self.rise[t].items()}
+        return Year(growth, self.fund.mortality.trend * t)
 
     def step(self, state, e, own=None):
-        """The next state and the market's move. `own` replaces the cohorts' own log shocks."""
-        salaries, mortality, rules = self.fund.salaries, self.fund.mortality, self.fund.benefits
+        """The next state and the market's move. `own` replaces the own shocks' log factors."""
+        salaries, mortality = self.fund.salaries, self.fund.mortality
         move, t = self.market.move(state.Y_I, state.Y_C, e), state.t
         b_x1 = salaries.inflation_loading
         if b_x1 is None:
             b_x1 = (salaries.inflation_response or 0) * self.market.b_g
         general = b_x1 * move.n[2] + salaries.market_loading * move.n_M
         general += salaries.general_volatility * e[6]
-        salary, place = [1.0] * len(self.cohorts), count(8)
-        for c, cohort in enumerate(self.cohorts):
-            if cohort.rises(t):
-                shock = own[c] if own else cohort.own_volatility(t) * e[next(place)]
-                salary[c] = math.exp(cohort.mean_rise(t) + general + shock)
-        year = Year(
-            salary,
-            real_factor(rules.revaluation, move.infl),
-            real_factor(rules.increases, move.infl),
-            real_factor(rules.increases, move.infl, floor=False),
-            state.chi,
-        )
+        growth = self.still_year(t, move.infl, Rule.held).growth
+        for cohort in self.rise[t]:
+            growth[cohort.salaries] *= math.exp(general)
+        for n, shock in enumerate(self.own[t]):
+            factor = math.exp(own[n] if own else shock.offset + shock.deviation * e[8 + n])
+            for cohort in shock.cohorts:
+                growth[cohort.salaries] *= factor
         chi = state.chi + mortality.trend + mortality.market_loading * move.n_M
         chi += mortality.volatility * e[7]
-        return State(move.Y_I, move.Y_C, chi, (*state.past, year)), move
-
-    def flows(self, years, first):
-        for c, cohort in enumerate(self.cohorts):
-            for flow in cohort.flows(c, years, first):
-                yield cohort, flow
+        return State(move.Y_I, move.Y_C, chi, (*state.past, Year(growth, state.chi))), move
 
     def paid(self, state):
         """What closes the year before this state's date, and what opens the next."""
-        due = [flow for _, flow in self.flows(state.past, state.t)]
-        return tuple(math.fsum(f.amount for f in due if f.opens == opens) for opens in (0, 1))
+        return tuple(math.fsum(amounts(self.due[state.t, opens], state.past)) for opens in (0, 1))
 
     def pensions(self, state):
         """Each cohort's pensions: those in payment, and those accrued and waiting."""
-        t, past = state.t, state.past
-        return [
-            2 * math.fsum(flow.amount for flow in cohort.flows(c, past, t) if flow.opens)
-            + math.fsum(cohort.accrued(c, exit, past) for exit in cohort.exits if exit.date > t)
-            for c, cohort in enumerate(self.cohorts)
-        ]
+        t, due, totals = state.t, self.due[state.t, True], dict.fromkeys(self.cohorts, 0.0)
+        for payment, half in zip(due, amounts(due, state.past), strict=True):
+            totals[payment.accrued.cohort] += 2 * half
+        for cohort in self.cohorts:
+            for part in cohort.accrued:
+                if part.exit.date > t:
+                    amount = part.amount * cohort.bonus(min(t, part.exit.left))
+                    totals[cohort] += grown(amount, part.rules, state.past)
+        return list(totals.values())

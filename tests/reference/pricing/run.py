@@ -30,8 +30,8 @@ def components(liabilities, state, assets):
 
 class Run:
     def __init__(self, fund, economy, controls):
-        self.liabilities, self.controls = Liabilities(fund, economy), controls
-        self.forms = ClosedForms(self.liabilities)
+        self.liabilities = Liabilities(fund, economy, by_life=controls.method == "regression")
+        self.forms, self.controls = ClosedForms(self.liabilities), controls
 
     def seen(self, state):
         """What the estimator sees of a state, and the unit that it estimates the price in."""
@@ -41,20 +41,27 @@ class Run:
         unit = 1.0 if self.controls.method == "published" else self.forms.value(state).proxy
         return components(self.liabilities, state, self.controls.hedge_assets), unit
 
-    def fitted(self, states, prices):
+    def emphasis(self, r, e):
+        """The year's deflator, less its convexity."""
+        market = self.liabilities.market
+        return market.deflator(r, e) * math.exp((market.k(r) * market.sM) ** 2 / 2)
+
+    def fitted(self, states, prices, state_prices):
         controls = self.controls
         nodes, units = zip(*map(self.seen, states), strict=True)
         values = [price / unit if unit else 1.0 for price, unit in zip(prices, units, strict=True)]
         if controls.method == "regression":
-            return regression(nodes, values, curved=len(nodes) >= NODES_FOR_QUADRATIC, prior=0.04)
+            weights = [math.sqrt(q * unit) for q, unit in zip(state_prices, units, strict=True)]
+            curved = len(nodes) >= NODES_FOR_QUADRATIC
+            return regression(nodes, values, curved=curved, prior=0.04, weights=weights)
         repaired = controls.method == "averaging"
         mean = averaging(nodes, values, controls.neighbours, controls.power, repaired=repaired)
         return lambda x: min(max(mean(x), min(values)), max(values))
 
     def price_node(self, state, points, weights, estimate):
         liabilities, forms, controls = self.liabilities, self.forms, self.controls
-        ladder = forms.ladder(state) if controls.rule == "matched" else ([], [])
-        pool = controls.method == "regression" and forms.pooled(state, forms.value(state).salaried)
+        ladder = forms.ladder(state) if controls.rule == "matched" else ({}, {})
+        pool = controls.method == "regression" and forms.pooled(state)
         F, V = [], []
         for e in points:
             landed, move = liabilities.step(state, e, pool and pool(e[6]))
@@ -75,21 +82,29 @@ class Run:
         )
         closing, opening = liabilities.paid(state)
         due = opening + (0 if state.t else closing)
-        return priced._replace(price=due + sum(map(sum, ladder)) + priced.price)
+        return priced._replace(price=due + forms.ladder_price(ladder) + priced.price)
 
-    def solve(self, primary, secondary):
-        """`primary[t]` has a row of shocks a path; `secondary[t]` is (points, weights)."""
+    def solve(self, primary, secondary, counts):
+        """`primary[t]` has a row of shocks a path; `secondary[t]` is (points, weights).
+
+        The first `counts[t]` paths have nodes.
+        """
         liabilities, T = self.liabilities, self.liabilities.T
         states = [[liabilities.today] * len(primary[0])]
+        state_prices = [[1.0] * len(primary[0])]
         for t in range(T - 1):
             moved = map(liabilities.step, states[t], primary[t])
             states.append([state for state, _ in moved])
+            before = zip(state_prices[t], states[t], primary[t], strict=True)
+            state_prices.append([q * self.emphasis(state.Y_I[1], e) for q, state, e in before])
         payments = [math.fsum(sum(liabilities.paid(s)) for s in at) / len(at) for at in states]
         estimate, unhedged = None, [0.0] * T
         for t in reversed(range(T)):
-            nodes = states[t] if t else states[0][:1]
+            nodes = states[t][: counts[t]]
             priced = [self.price_node(state, *secondary[t], estimate) for state in nodes]
             unhedged[t] = math.sqrt(math.fsum(p.s_eps**2 for p in priced) / len(priced))
             if t:
-                estimate = self.fitted(nodes, [p.price for p in priced])
+                estimate = self.fitted(
+                    nodes, [p.price for p in priced], state_prices[t][: counts[t]]
+                )
         return Found(priced[0], payments, unhedged)
