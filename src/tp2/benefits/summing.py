@@ -3,6 +3,8 @@
 A life's rate is its cohorts' mean, weighted by what each holds on the expected path. That is exact
 on every path so long as the cohorts' shares of a pot do not depend on the path. They do not where
 a pot is filled today, or is fed by another at the same rate in each cohort, as the leavers' is.
+Unlike risks to salaries give cohorts slightly unlike rates. The sum is then exact at the inflation
+that the weights were found at, and its errors on either side of that nearly cancel.
 """
 
 from __future__ import annotations
@@ -15,8 +17,8 @@ from tp2._frozen import Floats
 from tp2.benefits.pots import Pot, Pots
 
 
-def held_where_rates_apply(pots: Pots) -> dict[Pot, Floats]:
-    """(years, rows) what each pot that has a move with a rate holds, when there is no inflation."""
+def held_where_rates_apply(pots: Pots, inflation: Floats | None = None) -> dict[Pot, Floats]:
+    """(years, rows) what each pot with a rated move holds, at each year's inflation or at none."""
     rated = [move for move in pots.moves if move.rate is not None]
     needed = {move.source for move in rated}
     while feeding := {move.source for move in pots.moves if move.target in needed} - needed:
@@ -31,7 +33,7 @@ def held_where_rates_apply(pots: Pots) -> dict[Pot, Floats]:
     if not needed:
         return {}
     amounts = part.amounts()
-    part.forward(part.growth(0.0), amounts)
+    part.forward(part.growth(0.0 if inflation is None else inflation[: part.years, None]), amounts)
     return {pot: amounts[:-1, place] for pot, place in part.place.items()}
 
 

@@ -68,7 +68,10 @@ class FundArrays:
         if method == "regression":
             # Nothing is known of a user's own benefits that would make it exact to sum them.
             summing = not (isinstance(fund, Fund) and fund.benefits.additional)
-            self.pots, self.own = salary_risk.shocks_by_life(cohorts, deviations, summing)
+            inflation = implied_inflation(economy, self.years)
+            self.pots, self.own = salary_risk.shocks_by_life(
+                cohorts, deviations, inflation, summing
+            )
             self._ends = self._order = np.zeros(0, dtype=np.int64)
         else:
             # Cohorts that last longer come first, and so have the better Sobol dimensions.
@@ -83,9 +86,14 @@ class FundArrays:
         self.due_today = math.fsum(self.pots.due_today)
 
     @cached_property
+    def _unshocked(self) -> Pots:
+        """The pots, with rates that owe nothing to the own shocks or to the economy."""
+        return summed(self._cohorts) if self.own.offsets.any() else self.pots
+
+    @cached_property
     def deterministic_payments(self) -> Floats:
         """The real payments at each date with every shock at zero."""
-        pots = summed(self._cohorts) if self.own.offsets.any() else self.pots
+        pots = self._unshocked
         growth = pots.growth(implied_inflation(self.economy, self.years)[:, None])
         return pots.by_date(pots.forward(growth))[:-1]
 
@@ -98,9 +106,8 @@ class FundArrays:
     @cached_property
     def value_left(self) -> Floats:
         """The share of the value that is paid after each date. It is the same in any economy."""
-        paid = self.pots.by_date(
-            self.pots.forward(self.pots.growth(_PLAIN_INFLATION, unguaranteed))
-        )
+        pots = self._unshocked
+        paid = pots.by_date(pots.forward(pots.growth(_PLAIN_INFLATION, unguaranteed)))
         worth = np.abs(paid) * np.exp(-_PLAIN_RATE * np.arange(len(paid)))
         return np.asarray(np.cumsum(worth[::-1])[-2::-1] / worth.sum())
 

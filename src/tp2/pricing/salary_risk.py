@@ -87,7 +87,9 @@ def shocks_by_cohort(deviations: Floats, order: Integers) -> OwnShocks:
     return OwnShocks(years, rows, np.zeros(len(rows)), deviations[years, rows])
 
 
-def shocks_by_life(pots: Pots, deviations: Floats, summing: bool) -> tuple[Pots, OwnShocks]:
+def shocks_by_life(
+    pots: Pots, deviations: Floats, inflation: Floats, summing: bool
+) -> tuple[Pots, OwnShocks]:
     """The pots with a row a life, if `summing`. Its shock has its cohorts' mean and variance."""
     variances = np.nan_to_num(deviations) ** 2
     if not (summing and variances.any() and pots.life_of[-1] + 1 < len(pots.life_of)):
@@ -96,7 +98,7 @@ def shocks_by_life(pots: Pots, deviations: Floats, summing: bool) -> tuple[Pots,
         return summed(pots) if summing else pots, shocks
     means = np.exp(variances / 2)
     expected = _with_salaries_times(pots, means)
-    held, rising = held_where_rates_apply(expected), np.zeros(means.shape)
+    held, rising = held_where_rates_apply(expected, inflation), np.zeros(means.shape)
     for move in expected.moves:
         if move.index is SALARIES and move.rate is not None and move.cause != "death":
             rising += np.abs(held[move.source][: len(means)] * move.rate[: len(means)])
