@@ -114,7 +114,7 @@ class Layout:
     def _lay_out_keys(self, keys: Keys, central: Central, years: int) -> tuple[Integers, Integers]:
         """Gives how much of the grid, and how many of the options, each year needs."""
         self.values, self.exposures, self.options = keys.values, keys.exposures, keys.options
-        self.grid, self.gauges = keys.grid, keys.gauges
+        self.grid, self.gauges, self.discounts = keys.grid, keys.gauges, central.discount(years)
         dates = np.arange(years + 1)[:, None]
         forward = (central.curves[:, dates + keys.grid] - central.curves[:, dates]).swapaxes(0, 1)
         exponents = np.einsum("kcn,kcn->k", keys.exposures, forward[keys.year + 1])

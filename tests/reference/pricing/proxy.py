@@ -230,13 +230,10 @@ class ClosedForms:
         """The log of each one's mean factor; and of that on their total value, with the variance
         of a lognormal factor that has the total's."""
         t, shocks = state.t, self.liabilities.own[state.t]
-        means, values = (
-            [shock.offset + shock.deviation**2 / 2 for shock in shocks],
-            defaultdict(int),
-        )
-        for payment, worth in zip(
-            self.left(t), self.worth([*state.past, self.central[t]]), strict=True
-        ):
+        means = [shock.offset + shock.deviation**2 / 2 for shock in shocks]
+        past, closing = [*state.past, self.central[t]], self.liabilities.due[t + 1, False]
+        worths, values = self.worth(past) + amounts(closing, past), defaultdict(float)
+        for payment, worth in zip(self.left(t) + closing, worths, strict=True):
             values[payment.rules[t].salaries_of] += worth
         plain = [sum(values[cohort] for cohort in shock.cohorts) for shock in shocks]
         if not any(plain):

@@ -64,6 +64,7 @@ cdef struct Model:
     const Run *runs
     const double *rates
     const double *values     # (POWERS, plane) of a unit in each pot and row at each date
+    const double *discounts  # (years + 1,) the value of a payment at each date, in the same terms
     const double *forces     # (lives, years, rows)
     const int64_t *mortal    # (lives, years, 2) the rows whose chance of living is needed
     const Own *own           # for each own shock of each year
@@ -91,6 +92,7 @@ cdef inline int read_model(object given, Model *m) except -1:
     m.runs, m.rates = <const Run *>integers(given.runs), doubles(given.rates)
     m.values, m.forces, m.mortal = doubles(given.values), doubles(given.forces), integers(given.mortal)
     m.own, m.own_row = <const Own *>doubles(given.own), integers(given.own_rows)
+    m.discounts = doubles(given.discounts)
     m.terms_of, m.gauge = integers(given.grid), integers(given.gauges)
     m.keys, m.key_figures = <const Key *>integers(given.keys), doubles(given.key_figures)
     m.exposures, m.options = doubles(given.exposures), <const Option *>doubles(given.options)

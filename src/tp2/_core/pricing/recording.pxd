@@ -35,8 +35,9 @@ cdef inline const vd *_pool_salaries(const Model *m, Py_ssize_t year, Work *w, v
             continue
         carry(m, run, w, means, False, True, w.mean_sums)
         source = w.state + (2 * m.terms + 1 + run.source) * WIDE
-        for row in range(run.count if run.target >= 0 else 0):
-            unit = m.rates[run.rates + row] * m.values[run.values + row]
+        for row in range(run.count):
+            unit = m.values[run.values + row] if run.target >= 0 else m.discounts[year + 1]
+            unit *= m.rates[run.rates + row]
             for v in range(WIDE):
                 worth[(run.first + row) * WIDE + v] += source[row * WIDE + v] * unit
     for v in range(WIDE):
