@@ -10,6 +10,7 @@ import numpy as np
 from tp2._core.pricing import outlook, paths
 from tp2._frozen import Floats, Integers
 from tp2.pricing.controls import Controls
+from tp2.pricing.estimators import Regression
 from tp2.pricing.fund_arrays import FundArrays, asset_rows
 from tp2.pricing.problem import Outcomes, Workspace
 from tp2.pricing.sampling import Purpose, Sampler
@@ -26,6 +27,9 @@ _POINTS_TODAY = 1024
 # it takes these multiples of the nodes and points; but it never cuts them below the fewest.
 _EFFORT = ((0.4, 1, 2), (0.15, 1, 1), (0.0, 0.5, 0.5))
 _FEWEST_NODES, _FEWEST_POINTS = 96, 32
+# Much of a floor's value lies on rare paths, where a quadratic fitted to likely ones goes astray.
+# So one primary path in so many has shocks to inflation that are this many times as large.
+_WIDE_ONE_IN, WIDENING, _WIDE_DIMS = 4, 1.6, 3
 # The pot-years that are simulated between returns to Python, which can then hear an interruption.
 _POT_YEARS_AT_ONCE = 50_000_000
 
@@ -84,6 +88,19 @@ class FundProblem:
             sizes = [levels[level] for level in passed.sum(axis=1).tolist()]
         return [(1, max(sizes[0][1], _POINTS_TODAY * (method != "published"))), *sizes[1:]]
 
+    @property
+    def wide_paths(self) -> int:
+        """How many of the first primary paths are drawn wide, for the regression alone."""
+        nodes = self.controls.primary
+        curved = nodes >= Regression.nodes_for_quadratic(FEATURES)
+        return nodes // _WIDE_ONE_IN if curved and self.controls.method == "regression" else 0
+
+    def wide_shocks(self, sampler: Sampler) -> Floats:
+        """(scrambles, years, common shocks, wide paths)."""
+        shocks = sampler.normals(Purpose.WIDE, range(self.steps), COMMON_SHOCKS, self.wide_paths)
+        shocks[:, :, :_WIDE_DIMS] *= WIDENING
+        return np.asarray(np.einsum("ab,rtbp->rtap", self._turn, shocks))
+
     def shock_count(self, step: int) -> int:
         """The common shocks of a year, and its own ones."""
         first_own = self.arrays.layout.first_own
@@ -99,7 +116,7 @@ class FundProblem:
         dynamics = self.arrays.economy.dynamics()
         real, nominal = dynamics.index_linked.exposure, dynamics.conventional.exposure
         implied = nominal - nominal[0] - real
-        directions = [nominal[0], implied[10], real[20], implied[1], dynamics.equity.exposure[0]]
+        directions = [nominal[0], implied[10], implied[1] + real[20] / 100, real[20], dynamics.equity.exposure[0]]
         turn = np.eye(COMMON_SHOCKS)
         turn[:6, :6] = np.linalg.qr(np.transpose(directions), mode="complete").Q
         return np.ascontiguousarray(turn[:, [0, 1, 2, 6, 3, 4, 5, 7]])
@@ -142,7 +159,7 @@ class FundTree:
 
     Attributes:
         records, record_at: What the secondary points need of each node, and where each year begins.
-        payments: (scrambles, paths, dates) all that is paid at each date.
+        payments: (scrambles, paths, dates) all that is paid at each date, but not on wide paths.
     """
 
     def __init__(
@@ -156,6 +173,7 @@ class FundTree:
     ) -> None:
         self._problem, self._sampler, self._workspace = problem, sampler, workspace
         self._latest: tuple[int, Points, Floats] | None = None
+        self._wide = problem.wide_paths * (purpose is Purpose.PRIMARY)
         self._nodes, self._common, self._own = nodes, *self._draw(purpose, count)
         scrambles, layout, tile = len(sampler.scrambles), problem.arrays.layout, paths.TILE
         tiles, recorded = -(-count // tile), -(-nodes // tile)
@@ -173,7 +191,7 @@ class FundTree:
                 range(first, min(first + at_once, tiles)), sampler.threads,
             )  # fmt: skip
         payments[:, 0] += problem.arrays.due_today
-        self.payments = payments.transpose(0, 2, 1)
+        self.payments = payments[..., self._wide :].transpose(0, 2, 1)
 
     def _draw(self, purpose: Purpose, count: int) -> tuple[Floats, Floats]:
         """The common shocks (scrambles, years, shocks, paths), and the own ones of every year."""
@@ -182,7 +200,10 @@ class FundTree:
         if problem.controls.method == "regression":
             # The own shocks are many and each matters little, so each is only stratified.
             own = sampler.normals(Purpose[f"{purpose.name}_OWN"], owns, 1, count)[:, :, 0]
-            return sampler.normals(purpose, steps, COMMON_SHOCKS, count), own
+            common = sampler.normals(purpose, steps, COMMON_SHOCKS, count - self._wide)
+            if self._wide:
+                common = np.concatenate([problem.wide_shocks(sampler), common], axis=3)
+            return common, own
         years = [sampler.normals(purpose, n, problem.shock_count(n), count) for n in steps]
         common = np.stack([shocks[:, :COMMON_SHOCKS] for shocks in years], axis=1)
         return common, np.concatenate([shocks[:, COMMON_SHOCKS:] for shocks in years], axis=1)

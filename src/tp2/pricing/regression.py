@@ -12,6 +12,7 @@ from itertools import groupby
 import numpy as np
 
 from tp2._core.pricing import hedge, outlook
+from tp2.pricing import fund_problem
 from tp2.pricing.backward import Backward, Batch, Progress, Solution, require_finite
 from tp2.pricing.controls import LEFTOVER_SIGNS
 from tp2.pricing.estimators import Fit, PolynomialFit, Regression
@@ -69,6 +70,8 @@ class FundRegression(Backward):
                 market=market_weights(controls),
                 curved=nodes >= self.estimator.nodes_for_quadratic(FEATURES),
                 prior=self.estimator.prior,
+                wide=problem.wide_paths,
+                widening=fund_problem.WIDENING,
                 fitted=fitted,
                 today=today,
                 figures=figures,

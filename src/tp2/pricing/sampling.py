@@ -33,6 +33,7 @@ class Purpose(enum.IntEnum):
     FRESH = 3
     PRIMARY_OWN = 4
     FRESH_OWN = 5
+    WIDE = 6
 
 
 def load_sobol(dimensions: int) -> None:

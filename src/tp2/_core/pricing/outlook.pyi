@@ -27,6 +27,8 @@ def roll_back(
     market: Floats | None,
     curved: bool,
     prior: float,
+    wide: int,
+    widening: float,
     fitted: Floats,
     today: Floats,
     figures: Floats,
