@@ -1,6 +1,6 @@
-"""Whether the default price's 95% intervals hold a much larger run's price. Takes ten minutes.
+"""Whether the default price's 95% intervals hold a much larger run's price. Takes five minutes.
 
-The regression's settings were chosen on the example and the scheme, and on none of the others.
+None of the regression's settings was chosen on the funds of `untuned`.
 """
 
 from dataclasses import replace
@@ -26,40 +26,38 @@ def people(seed, count, ages, statuses, **more):
     )
 
 
-def pricers():
-    example, scheme = tp2.examples.south_africa(), tp2.load_case(SCHEME / "case.toml")
-    career_average = Benefits(
-        career_average=True,
-        in_service_revaluation=0.0125,
-        increases=Increases(floor=0.0),
-        revaluation=Increases(floor=0.0),
-        withdrawal=scheme.fund.benefits.withdrawal,
-        spouse=SpousePension(fraction=0.375, proportion_married=0.7),
-        lump_sum=3.0,
+def untuned(example, scheme):
+    """Funds, and the cases whose economies they are in."""
+    leaving = scheme.fund.benefits.withdrawal
+    public = Benefits(
+        increases=Increases(share=0.5, floor=0.0, cap=0.03),
+        revaluation=Increases.none(),
+        withdrawal=leaving,
+        retirement=MortalityTable(57, [0.1] * 5 + [0.25] * 6 + [1.0]),
+        early_reduction=0.06,
+        death_lump_sum=3.0,
     )
-    members = people(1, 2000, (24, 90), ["active", "active", "deferred"], accrued_pension=6000)
-    yield "career average", replace(scheme.fund, members=members, benefits=career_average), scheme
+    members = people(11, 3000, (22, 92), ["active"] * 3 + ["deferred"], accrued_pension=9000)
+    yield "open, half indexed", replace(scheme.fund, members=members, benefits=public), scheme
 
-    partly = Benefits(increases=Increases(share=0.75, floor=0.01, cap=0.06), death_lump_sum=4.0)
-    members = people(2, 400, (48, 95), ["active"], accrued_pension=90)
-    yield "mature, partly indexed", replace(example.fund, members=members, benefits=partly), example
+    collar = Increases(floor=0.03, cap=0.08)
+    closed = Benefits(increases=collar, revaluation=collar, spouse=SpousePension(fraction=0.6))
+    members = people(12, 600, (45, 97), ["deferred"], accrued_pension=70)
+    yield "closed, with a collar", replace(example.fund, members=members, benefits=closed), example
 
-    members = people(3, 40, (28, 63), ["active", "deferred"], accrued_pension=4000)
-    parts = {"old": 0.3 * members.accrued_pension, "new": 0.7 * members.accrued_pension}
+    members = people(13, 80, (33, 80), ["active", "deferred"], accrued_pension=5000)
+    parts = {"fixed": 0.45 * members.accrued_pension, "floored": 0.55 * members.accrued_pension}
     tranches = {
-        "old": Tranche(increases=Increases.none(), revaluation=Increases.fixed_at(0.035)),
-        "new": Tranche(increases=Increases(floor=0.0, cap=0.03), normal_age=67),
+        "fixed": Tranche(increases=Increases.fixed_at(0.04), normal_age=62),
+        "floored": Tranche(increases=Increases(floor=0.0), revaluation=Increases(cap=0.04)),
     }
-    rates = MortalityTable(60, [0.2, 0.1, 0.1, 0.1, 0.2, 0.6, 0.5, 0.5, 1.0])
     small = replace(
         scheme.fund,
         members=replace(members, tranches=parts),
-        benefits=Benefits(tranches=tranches, retirement=rates, early_reduction=0.05),
-        salaries=replace(scheme.fund.salaries, individual_volatility=tp2.AgeDecay(0.04)),
+        benefits=replace(scheme.fund.benefits, tranches=tranches, lump_sum=1.0),
+        salaries=replace(scheme.fund.salaries, individual_volatility=tp2.AgeDecay(0.03)),
     )
-    yield "small and young, with tranches", small, scheme
-    yield "the example", example.fund, example
-    yield "the scheme", scheme.fund, scheme
+    yield "small, with two tranches", small, scheme
 
 
 def coverage(name, pricer):
@@ -74,12 +72,13 @@ def coverage(name, pricer):
         f"error {100 * np.sqrt(np.mean(errors**2)):.4f}%, "
         f"bias {100 * (prices.mean() - 1):+.4f} ± {100 * noise:.4f}%"
     )
-    least = 90 if pricer.controls.leftover_risk == "holder" else None
-    show(f"{name}: intervals of {SEEDS} that hold", held, at_least=least, detail=detail)
+    show(f"{name}: intervals of {SEEDS} that hold", held, at_least=90, detail=detail)
 
 
 def main():
-    for name, fund, case in pricers():
+    example, scheme = tp2.examples.south_africa(), tp2.load_case(SCHEME / "case.toml")
+    tuned = [("the example", example.fund, example), ("the scheme", scheme.fund, scheme)]
+    for name, fund, case in [*untuned(example, scheme), *tuned]:
         for who in ("holder", "none"):
             coverage(f"{name} ({who})", tp2.Pricer(fund, case.economy, leftover_risk=who))
 

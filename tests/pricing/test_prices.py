@@ -70,7 +70,7 @@ def test_the_drifts_and_charges_agree_with_an_independent_implementation(
     drift, who, sharpe, expected
 ):
     economy = replace(funds.example().economy, drift=drift)
-    result = funds.quick(example_with(), economy, leftover_risk=who, primary=96, secondary=64)
+    result = Pricer(example_with(), economy, leftover_risk=who, threads=1).run()
     assert result.price / result.deterministic_value == pytest.approx(expected, abs=0.001)
     assert result.sharpe_ratio == pytest.approx(sharpe, abs=0.005)
 
@@ -158,9 +158,7 @@ def test_the_uncharged_arbitrage_free_price_is_the_mean_of_the_deflated_payments
     result = funds.quick(fund, economy, leftover_risk="none", secondary=64)
     problem, _ = funds.simulated(Pricer(fund, economy))
     everywhere = np.full(problem.steps, 2048)
-    tree = FundTree(
-        problem, Sampler(1, range(8), 1), Workspace(), Purpose.PRIMARY, 2048, everywhere
-    )
+    tree = FundTree(problem, Sampler(1, range(8), 1), Workspace(), Purpose.FRESH, 2048, everywhere)
     # The deterministic payments are a control variate: deflated, they are worth their bonds.
     surprises = tree.payments - np.append(problem.arrays.deterministic_payments, 0)
     sums = (surprises * deflators(economy, tree, problem.steps)).sum(axis=2).mean(axis=1)

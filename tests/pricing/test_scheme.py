@@ -49,3 +49,15 @@ def test_the_kernels_work_does_not_grow_with_the_cohorts():
     few, more = (FundArrays(fund, case.economy, "regression").layout for fund in funds)
     assert len(funds[1].cohorts) == 10 * len(funds[0].cohorts)
     assert (len(more.rates), more.widest) == (len(few.rates), few.widest)
+
+
+def test_floors_that_compound_for_a_lifetime_are_priced_as_by_a_larger_run():
+    """Their value lies on rare paths, which only the wide ones among 192 reach."""
+    floor, case = tp2.Increases(floor=0.0), scheme("case")
+    members = tp2.Members([28, 40, 52], "female", 50, [1.0, 2.0, 2.0], status="deferred")
+    benefits = tp2.Benefits(increases=floor, revaluation=floor)
+    fund = replace(case.fund, members=members, benefits=benefits)
+    pricer = tp2.Pricer(fund, case.economy, leftover_risk="none", threads=1)
+    usual, larger = pricer.run(), pricer.replace(primary=1024, seed=1).run()
+    error = math.hypot(usual.standard_error, larger.standard_error)
+    assert abs(usual.price - larger.price) < 3 * error < 1e-3 * larger.price

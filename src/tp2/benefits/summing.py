@@ -31,7 +31,7 @@ def held_where_rates_apply(pots: Pots, inflation: Floats | None = None) -> dict[
         [move for move in pots.moves if move.target in needed],
         pots.due_today,
         pots.life_of,
-        max((len(move.rate) for move in rated if move.rate is not None)),
+        max(len(move.rate) for move in rated if move.rate is not None),
     )
     amounts = part.amounts()
     part.forward(part.growth(0.0 if inflation is None else inflation[: part.years, None]), amounts)

@@ -16,8 +16,8 @@ from tp2.pricing.problem import Outcomes, Workspace
 from tp2.pricing.sampling import Purpose, Sampler
 
 FEATURES, COMMON_SHOCKS = 7, 8
-# Floors and caps bend the price along the year's inflation, and then along implied inflation. So
-# the secondary points are turned to put these on the best Sobol dimensions, and they are stretched.
+# Floors and caps bend the price along the year's inflation, implied inflation and real rates. So
+# the secondary points are turned to put these on the best Sobol dimensions, and two are stretched.
 _STRETCH = (1.3, 1.2, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0)
 # How many of those dimensions are treated as bent, from so many points up.
 _BENT = {128: 3, 64: 2, 0: 0}
@@ -25,11 +25,11 @@ _BENT = {128: 3, 64: 2, 0: 0}
 _POINTS_TODAY = 1024
 # The regression spends most where most is at stake. While at least this share of the value is left,
 # it takes these multiples of the nodes and points; but it never cuts them below the fewest.
-_EFFORT = ((0.4, 1, 2), (0.15, 1, 1), (0.0, 0.5, 0.5))
+_EFFORT = ((0.4, 1, 2), (0.05, 0.5, 2), (0.0, 0.5, 0.5))
 _FEWEST_NODES, _FEWEST_POINTS = 96, 32
 # Much of a floor's value lies on rare paths, where a quadratic fitted to likely ones goes astray.
-# So one primary path in so many has shocks to inflation that are this many times as large.
-_WIDE_ONE_IN, WIDENING, _WIDE_DIMS = 4, 1.6, 3
+# So one primary path in so many has wider shocks in the first three of those directions.
+_WIDE_ONE_IN, WIDENING = 4, 1.6
 # The pot-years that are simulated between returns to Python, which can then hear an interruption.
 _POT_YEARS_AT_ONCE = 50_000_000
 
@@ -98,7 +98,7 @@ class FundProblem:
     def wide_shocks(self, sampler: Sampler) -> Floats:
         """(scrambles, years, common shocks, wide paths)."""
         shocks = sampler.normals(Purpose.WIDE, range(self.steps), COMMON_SHOCKS, self.wide_paths)
-        shocks[:, :, :_WIDE_DIMS] *= WIDENING
+        shocks[:, :, :3] *= WIDENING
         return np.asarray(np.einsum("ab,rtbp->rtap", self._turn, shocks))
 
     def shock_count(self, step: int) -> int:
@@ -116,7 +116,7 @@ class FundProblem:
         dynamics = self.arrays.economy.dynamics()
         real, nominal = dynamics.index_linked.exposure, dynamics.conventional.exposure
         implied = nominal - nominal[0] - real
-        directions = [nominal[0], implied[10], implied[1] + real[20] / 100, real[20], dynamics.equity.exposure[0]]
+        directions = [nominal[0], implied[10], real[20], implied[1], dynamics.equity.exposure[0]]
         turn = np.eye(COMMON_SHOCKS)
         turn[:6, :6] = np.linalg.qr(np.transpose(directions), mode="complete").Q
         return np.ascontiguousarray(turn[:, [0, 1, 2, 6, 3, 4, 5, 7]])

@@ -12,11 +12,10 @@ from itertools import groupby
 import numpy as np
 
 from tp2._core.pricing import hedge, outlook
-from tp2.pricing import fund_problem
 from tp2.pricing.backward import Backward, Batch, Progress, Solution, require_finite
 from tp2.pricing.controls import LEFTOVER_SIGNS
 from tp2.pricing.estimators import Fit, PolynomialFit, Regression
-from tp2.pricing.fund_problem import COMMON_SHOCKS, FEATURES, FundProblem
+from tp2.pricing.fund_problem import COMMON_SHOCKS, FEATURES, WIDENING, FundProblem
 from tp2.pricing.problem import Workspace
 from tp2.pricing.rules import kernel_rule, market_weights
 from tp2.pricing.sampling import Sampler
@@ -71,7 +70,7 @@ class FundRegression(Backward):
                 curved=nodes >= self.estimator.nodes_for_quadratic(FEATURES),
                 prior=self.estimator.prior,
                 wide=problem.wide_paths,
-                widening=fund_problem.WIDENING,
+                widening=WIDENING,
                 fitted=fitted,
                 today=today,
                 figures=figures,

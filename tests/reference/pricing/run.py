@@ -1,6 +1,7 @@
 """A whole run of one scramble, on shocks that the caller gives."""
 
 import math
+from statistics import NormalDist, fmean, pstdev
 from typing import NamedTuple
 
 from tests.reference.pricing.estimators import averaging, regression
@@ -10,6 +11,7 @@ from tests.reference.pricing.proxy import ClosedForms
 
 # Seven features give a quadratic 36 coefficients, and each needs one and a half nodes.
 NODES_FOR_QUADRATIC = 54
+WIDENING, LONG_INFLATION = 1.6, 3
 
 
 class Found(NamedTuple):
@@ -32,6 +34,8 @@ class Run:
     def __init__(self, fund, economy, controls):
         self.liabilities = Liabilities(fund, economy, by_life=controls.method == "regression")
         self.forms, self.controls = ClosedForms(self.liabilities), controls
+        curved = controls.method == "regression" and controls.primary >= NODES_FOR_QUADRATIC
+        self.wide = controls.primary // 4 * curved
 
     def seen(self, state):
         """What the estimator sees of a state, and the unit that it estimates the price in."""
@@ -46,12 +50,22 @@ class Run:
         market = self.liabilities.market
         return market.deflator(r, e) * math.exp((market.k(r) * market.sM) ** 2 / 2)
 
+    def weighed_back(self, weights, inflation):
+        """The nodes are a mixture of wide paths and plain ones, and stand for plain ones."""
+        plain, share = inflation[self.wide :], self.wide / len(inflation)
+        if not share or pstdev(plain) < 1e-10:
+            return weights
+        usual, wide = (NormalDist(fmean(plain), pstdev(plain) * k).pdf for k in (1, WIDENING))
+        odds = [wide(x) / usual(x) for x in inflation]
+        return [w / (1 - share + share * odd) for w, odd in zip(weights, odds, strict=True)]
+
     def fitted(self, states, prices, state_prices):
         controls = self.controls
         nodes, units = zip(*map(self.seen, states), strict=True)
         values = [price / unit if unit else 1.0 for price, unit in zip(prices, units, strict=True)]
         if controls.method == "regression":
             weights = [math.sqrt(q * unit) for q, unit in zip(state_prices, units, strict=True)]
+            weights = self.weighed_back(weights, [x[LONG_INFLATION] for x in nodes])
             curved = len(nodes) >= NODES_FOR_QUADRATIC
             return regression(nodes, values, curved=curved, prior=0.04, weights=weights)
         repaired = controls.method == "averaging"
@@ -97,7 +111,7 @@ class Run:
             states.append([state for state, _ in moved])
             before = zip(state_prices[t], states[t], primary[t], strict=True)
             state_prices.append([q * self.emphasis(state.Y_I[1], e) for q, state, e in before])
-        payments = [math.fsum(sum(liabilities.paid(s)) for s in at) / len(at) for at in states]
+        payments = [fmean(sum(liabilities.paid(s)) for s in at[self.wide :]) for at in states]
         estimate, unhedged = None, [0.0] * T
         for t in reversed(range(T)):
             nodes = states[t][: counts[t]]

@@ -62,7 +62,7 @@ cdef inline void _design(const double *points, Py_ssize_t count, int dims, bint 
 cdef inline double fit_quadratic(const double *points, const double *values, const double *weights,
                                  Py_ssize_t count, int dims, bint curved, double prior,
                                  double *scratch, double *shape) noexcept nogil:
-    """Writes a fitted row at `shape`, and gives the root mean square of the residuals.
+    """Writes a fitted row at `shape`, and gives the weighted root mean square of the residuals.
 
     `weights` are relative, or NULL for equal ones.
     """
@@ -100,7 +100,9 @@ cdef inline double fit_quadratic(const double *points, const double *values, con
         for i in range(count):
             rest[i] -= coefficients[a] * columns[a * count + i]
     coefficients[0] += mean
-    return sqrt(dot(rest, rest, count) / count)
+    for i in range(count):
+        weighted[i] = rest[i] * (weights[i] * (count / total) if total > 0 else 1)
+    return sqrt(dot(weighted, rest, count) / count)
 
 
 cdef inline void quadratic(const double *fitted, int dims, vd *z, vd *out) noexcept nogil:
