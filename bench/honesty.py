@@ -28,34 +28,34 @@ def people(seed, count, ages, statuses, **more):
 
 def untuned(example, scheme):
     """Funds, and the cases whose economies they are in."""
-    leaving = scheme.fund.benefits.withdrawal
-    public = Benefits(
-        increases=Increases(share=0.5, floor=0.0, cap=0.03),
-        revaluation=Increases.none(),
-        withdrawal=leaving,
-        retirement=MortalityTable(57, [0.1] * 5 + [0.25] * 6 + [1.0]),
-        early_reduction=0.06,
-        death_lump_sum=3.0,
+    uk = Benefits(
+        increases=Increases(floor=0.0, cap=0.04),
+        revaluation=Increases(cap=0.035),
+        withdrawal=scheme.fund.benefits.withdrawal,
+        spouse=SpousePension(fraction=2 / 3, proportion_married=0.85, husband_older_by=2),
+        retirement=MortalityTable(58, [0.08] * 4 + [0.3] * 3 + [1.0]),
+        early_reduction=0.035,
+        lump_sum=2.25,
     )
-    members = people(11, 3000, (22, 92), ["active"] * 3 + ["deferred"], accrued_pension=9000)
-    yield "open, half indexed", replace(scheme.fund, members=members, benefits=public), scheme
+    members = people(21, 1500, (30, 94), ["active", "deferred"], accrued_pension=7000)
+    yield "final salary, capped", replace(scheme.fund, members=members, benefits=uk), scheme
 
-    collar = Increases(floor=0.03, cap=0.08)
-    closed = Benefits(increases=collar, revaluation=collar, spouse=SpousePension(fraction=0.6))
-    members = people(12, 600, (45, 97), ["deferred"], accrued_pension=70)
-    yield "closed, with a collar", replace(example.fund, members=members, benefits=closed), example
+    shared = Increases(share=0.8, floor=0.0)
+    average = Benefits(career_average=True, increases=shared, revaluation=Increases(cap=0.07))
+    members = people(22, 900, (38, 90), ["active", "active", "deferred"], accrued_pension=80)
+    yield "career average", replace(example.fund, members=members, benefits=average), example
 
-    members = people(13, 80, (33, 80), ["active", "deferred"], accrued_pension=5000)
-    parts = {"fixed": 0.45 * members.accrued_pension, "floored": 0.55 * members.accrued_pension}
+    members = people(23, 120, (35, 85), ["active", "deferred"], accrued_pension=5000)
+    parts = {"level": 0.25 * members.accrued_pension, "linked": 0.75 * members.accrued_pension}
     tranches = {
-        "fixed": Tranche(increases=Increases.fixed_at(0.04), normal_age=62),
-        "floored": Tranche(increases=Increases(floor=0.0), revaluation=Increases(cap=0.04)),
+        "level": Tranche(increases=Increases.none(), normal_age=63),
+        "linked": Tranche(increases=Increases(floor=0.01, cap=0.06)),
     }
     small = replace(
         scheme.fund,
         members=replace(members, tranches=parts),
-        benefits=replace(scheme.fund.benefits, tranches=tranches, lump_sum=1.0),
-        salaries=replace(scheme.fund.salaries, individual_volatility=tp2.AgeDecay(0.03)),
+        benefits=replace(scheme.fund.benefits, tranches=tranches, death_lump_sum=5.0),
+        salaries=replace(scheme.fund.salaries, individual_volatility=tp2.AgeDecay(0.05)),
     )
     yield "small, with two tranches", small, scheme
 

@@ -91,11 +91,10 @@ def test_cohorts_that_are_summed_into_lives(fund, few_points_today):
 
 def test_the_regression_spends_most_where_most_is_left(few_points_today, monkeypatch):
     monkeypatch.setattr(fund_problem, "_FEWEST_NODES", 12)
-    monkeypatch.setattr(fund_problem, "_FEWEST_POINTS", 16)
     fund, controls = funds.small_fund(funds.BENEFITS["collar"]), {"primary": 20, "secondary": 18}
     pricer = Pricer(fund, funds.economy(), **controls)
     sizes = [
-        (20, 36) if left >= 0.4 else (12, 36) if left >= 0.05 else (12, 16)
+        (20, 36) if left >= 0.4 else (12, 36) if left >= 0.05 else (12, 18)
         for left in Run(fund, pricer.economy, pricer.controls).forms.value_left()
     ]
     assert len(set(sizes[1:])) == 3

@@ -17,19 +17,19 @@ from tp2.pricing.sampling import Purpose, Sampler
 
 FEATURES, COMMON_SHOCKS = 7, 8
 # Floors and caps bend the price along the year's inflation, implied inflation and real rates. So
-# the secondary points are turned to put these on the best Sobol dimensions, and two are stretched.
-_STRETCH = (1.3, 1.2, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0)
+# the secondary points are turned to put these on the best Sobol dimensions, and they are stretched.
+_STRETCH = (1.3, 1.27, 1.1, 1.0, 1.0, 1.0, 1.0, 1.0)
 # How many of those dimensions are treated as bent, from so many points up.
 _BENT = {128: 3, 64: 2, 0: 0}
 # Today has one node, and gives the hedge, so it can afford and needs many more points.
 _POINTS_TODAY = 1024
 # The regression spends most where most is at stake. While at least this share of the value is left,
-# it takes these multiples of the nodes and points; but it never cuts them below the fewest.
-_EFFORT = ((0.4, 1, 2), (0.05, 0.5, 2), (0.0, 0.5, 0.5))
-_FEWEST_NODES, _FEWEST_POINTS = 96, 32
+# it takes these multiples of the nodes and points; but never fewer nodes than the fewest.
+_EFFORT = ((0.4, 1, 2), (0.05, 0.5, 2), (0.0, 0.5, 1))
+_FEWEST_NODES = 96
 # Much of a floor's value lies on rare paths, where a quadratic fitted to likely ones goes astray.
 # So one primary path in so many has wider shocks in the first three of those directions.
-_WIDE_ONE_IN, WIDENING = 4, 1.6
+_WIDE_ONE_IN, WIDENING = 4, 1.8
 # The pot-years that are simulated between returns to Python, which can then hear an interruption.
 _POT_YEARS_AT_ONCE = 50_000_000
 
@@ -80,7 +80,7 @@ class FundProblem:
             levels = [
                 (
                     max(int(nodes * of_nodes), min(nodes, _FEWEST_NODES)),
-                    max(int(points * of_points), min(points, _FEWEST_POINTS)),
+                    points * of_points,
                 )
                 for _, of_nodes, of_points in _EFFORT
             ]

@@ -11,7 +11,7 @@ from tests.reference.pricing.proxy import ClosedForms
 
 # Seven features give a quadratic 36 coefficients, and each needs one and a half nodes.
 NODES_FOR_QUADRATIC = 54
-WIDENING, LONG_INFLATION = 1.6, 3
+WIDENING, LONG_INFLATION = 1.8, 3
 
 
 class Found(NamedTuple):
