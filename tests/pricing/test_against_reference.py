@@ -94,7 +94,7 @@ def test_the_regression_spends_most_where_most_is_left(few_points_today, monkeyp
     fund, controls = funds.small_fund(funds.BENEFITS["collar"]), {"primary": 20, "secondary": 18}
     pricer = Pricer(fund, funds.economy(), **controls)
     sizes = [
-        (20, 36) if left >= 0.4 else (12, 36) if left >= 0.05 else (12, 18)
+        (20, 36) if left >= 0.5 else (12, 36) if left >= 0.1 else (12, 18)
         for left in Run(fund, pricer.economy, pricer.controls).forms.value_left()
     ]
     assert len(set(sizes[1:])) == 3

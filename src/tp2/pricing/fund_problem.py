@@ -24,9 +24,9 @@ _BENT = {128: 3, 64: 2, 0: 0}
 # Today has one node, and gives the hedge, so it can afford and needs many more points.
 _POINTS_TODAY = 1024
 # The regression spends most where most is at stake. While at least this share of the value is left,
-# it takes these multiples of the nodes and points; but never fewer nodes than the fewest.
-_EFFORT = ((0.4, 1, 2), (0.05, 0.5, 2), (0.0, 0.5, 1))
-_FEWEST_NODES = 96
+# it takes these multiples of the nodes and points; but it never cuts them below the fewest.
+_EFFORT = ((0.5, 1, 2), (0.1, 0.5, 2), (0.0005, 0.5, 1), (0.0, 0.5, 0.5))
+_FEWEST_NODES, _FEWEST_POINTS = 96, 32
 # Much of a floor's value lies on rare paths, where a quadratic fitted to likely ones goes astray.
 # So one primary path in so many has wider shocks in the first three of those directions.
 _WIDE_ONE_IN, WIDENING = 4, 1.8
@@ -80,7 +80,7 @@ class FundProblem:
             levels = [
                 (
                     max(int(nodes * of_nodes), min(nodes, _FEWEST_NODES)),
-                    points * of_points,
+                    max(int(points * of_points), min(points, _FEWEST_POINTS)),
                 )
                 for _, of_nodes, of_points in _EFFORT
             ]
@@ -99,7 +99,7 @@ class FundProblem:
         """(scrambles, years, common shocks, wide paths)."""
         shocks = sampler.normals(Purpose.WIDE, range(self.steps), COMMON_SHOCKS, self.wide_paths)
         shocks[:, :, :3] *= WIDENING
-        return np.asarray(np.einsum("ab,rtbp->rtap", self._turn, shocks))
+        return self._turn @ shocks
 
     def shock_count(self, step: int) -> int:
         """The common shocks of a year, and its own ones."""

@@ -190,12 +190,15 @@ cdef void _weigh_back(const Pass *p, const double *inflation, double *emphasis) 
     cdef Py_ssize_t node, plain = p.nodes - p.wide
     cdef double mean = 0, variance = 0, gap, share = <double>p.wide / p.nodes
     for node in range(p.wide, p.nodes):
-        mean += inflation[node * FEATURES] / plain
+        mean += inflation[node * FEATURES]
+    mean /= plain
     for node in range(p.wide, p.nodes):
-        variance += (inflation[node * FEATURES] - mean) ** 2 / plain
+        variance += (inflation[node * FEATURES] - mean) ** 2
+    variance /= plain
+    cdef double steepness = (1 - p.widening ** -2) / (2 * variance)
     for node in range(p.nodes if p.wide and variance > 1e-20 else 0):
-        gap = (inflation[node * FEATURES] - mean) ** 2 / variance
-        emphasis[node] /= 1 - share + share / p.widening * exp(min(gap * (1 - p.widening ** -2) / 2, 50))
+        gap = (inflation[node * FEATURES] - mean) ** 2
+        emphasis[node] /= 1 - share + share / p.widening * exp(min(gap * steepness, 50))
 
 
 cdef void _roll_year(const Model *m, const Pass *p, Py_ssize_t year, const double *records,
