@@ -49,9 +49,7 @@ class Split:
             pots.growth(self.force + nudge, lambda index: _binding(index, inflation))
             for nudge in (0.0, _NUDGE, -_NUDGE)
         )
-        self.expected, up, down = (
-            pots.by_date(pots.forward(growth))[:-1] for growth in (self.growth, *nudged)
-        )
+        self.expected, up, down = (pots.payments(growth) for growth in (self.growth, *nudged))
         dates = np.arange(len(self.expected))
         exposed = 2 * _NUDGE * dates * self.expected
         unlinked = np.divide(down - up, exposed, out=np.zeros(len(dates)), where=exposed != 0)

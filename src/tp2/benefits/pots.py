@@ -209,6 +209,10 @@ class Pots:
         start, end, later = paid.sum(axis=2)
         return np.asarray(np.append(start, 0.0) + np.append(self.due_today.sum(), end + later))
 
+    def payments(self, growth: Floats) -> Floats:
+        """All that is paid at each date in which anything is, on this growth of the indices."""
+        return self.by_date(self.forward(growth))[:-1]
+
     def on_lives(self, change: Callable[[Life], Life]) -> Pots:
         """The same pots on other mortality."""
         lives = {life: change(life) for life in self.lives}

@@ -62,4 +62,4 @@ def expected_payments(
     """
     pots, rates = pots_of(fund, floor_timing), np.atleast_1d(inflation)
     rates = rates[np.minimum(np.arange(pots.years), len(rates) - 1), None]
-    return pots.by_date(pots.forward(pots.growth(rates)))[:-1]
+    return pots.payments(pots.growth(rates))

@@ -94,8 +94,7 @@ class FundArrays:
     def deterministic_payments(self) -> Floats:
         """The real payments at each date with every shock at zero."""
         pots = self._unshocked
-        growth = pots.growth(implied_inflation(self.economy, self.years)[:, None])
-        return pots.by_date(pots.forward(growth))[:-1]
+        return pots.payments(pots.growth(implied_inflation(self.economy, self.years)[:, None]))
 
     @cached_property
     def deterministic_value(self) -> float:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -252,21 +252,26 @@ class FundTree:
         if self._latest is None or self._latest[0] != step:
             points = self.points(step)
             self._latest = step, points, points.returns(self._problem.assets)
-        return self._outcomes(
-            step, nodes, *self._latest[1:], self._problem.controls.rule == "matched"
-        )
+        _, points, returns = self._latest
+        matched = self._problem.controls.rule == "matched"
+        return self._outcomes(step, nodes, points, self._problem.assets, returns, matched)
 
     def outcomes_today(self, points: Points, assets: Floats) -> Outcomes:
         """Today's outcomes, with the ladder, at the caller's own points and for its own assets."""
-        outcomes = self._outcomes(0, slice(1), points, points.returns(assets), True)
-        return replace(outcomes, return_scale=self._return_scale(self.field(0, "rate"), assets))
+        return self._outcomes(0, slice(1), points, assets, points.returns(assets), True)
 
     def _return_scale(self, rate: Floats, assets: Floats) -> Floats:
         drift = np.multiply.outer(self._problem.arrays.economy.reward(rate), assets[:, 6])
         return np.asarray(np.exp(drift + rate[..., None] - assets[:, 7]))
 
     def _outcomes(
-        self, step: int, nodes: slice, points: Points, returns: Floats, matched: bool
+        self,
+        step: int,
+        nodes: slice,
+        points: Points,
+        assets: Floats,
+        returns: Floats,
+        matched: bool,
     ) -> Outcomes:
         problem, workspace, threads = self._problem, self._workspace, self._sampler.threads
         layout, method, first = problem.arrays.layout, problem.controls.method, nodes.start or 0
@@ -303,7 +308,7 @@ class FundTree:
             paid_next=ahead[1],
             ladder_value=ahead[2] if matched else None,
             returns=returns,
-            return_scale=self._return_scale(own["rate"], problem.assets),
+            return_scale=self._return_scale(own["rate"], assets),
             weights=points.weights,
             correction=points.correction,
         )

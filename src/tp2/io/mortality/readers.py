@@ -72,6 +72,18 @@ def _name(series: Series, place: str, year: int | None) -> str:
     return ", ".join(str(part) for part in (series.name or PurePath(place).name, sex, year) if part)
 
 
+def _check_options(
+    unit: str | None, measure: str | None, measures: tuple[str, ...], year: int | None
+) -> None:
+    faults = Faults()
+    check_unit(unit, faults)
+    if measure is not None:
+        faults.choice("measure", measure, measures)
+    if year is not None:
+        faults.number("year", year, whole=True)
+    faults.check()
+
+
 def read_mortality(
     path: Source,
     *,
@@ -101,13 +113,7 @@ def read_mortality(
     Raises:
         InputError: If the file is bad, or holds several tables that fit; it lists them.
     """
-    faults = Faults()
-    check_unit(unit, faults)
-    if measure is not None:
-        faults.choice("measure", measure, MEASURES)
-    if year is not None:
-        faults.number("year", year, whole=True)
-    faults.check()
+    _check_options(unit, measure, MEASURES, year)
     found, place = find_series(path, table, decimal)
     found = of_measures(found, (*MEASURES, None, "unknown"), place)
     found = in_year(choose(found, table, sex_option(sex), place), year, place)
@@ -160,11 +166,7 @@ def read_rates(
     decimal: str | None = None,
 ) -> MortalityTable:
     """Rates by age that are taken just as they stand, such as those of retirement."""
-    faults = Faults()
-    check_unit(unit, faults)
-    if measure is not None:
-        faults.choice("measure", measure, ("q",))
-    faults.check()
+    _check_options(unit, measure, ("q",), year)
     found, place = find_series(path, table, decimal)
     series = only(in_year(choose(found, table, sex_option(sex), place), year, place))
     first_age, column = series.by_age()
