@@ -33,7 +33,8 @@ nav:
       - guides/first-price.md
       - guides/members.md
       - guides/scheme.md
-      - guides/tables-and-curves.md
+      - guides/tables.md
+      - guides/curves.md
       - guides/calibration.md
       - guides/texas-teachers.md
       - guides/uss.md

@@ -4,7 +4,7 @@ To add a section `[NAME]`, put NAME in `case.PARTS` and write NAME.py here; `fun
 
     class NameSection(Section):
         interest: float
-        members: files.MemberFiles
+        members: member_files.MemberFiles
 
     def read(reading: Reading) -> Plan:
         section = reading.section("NAME", NameSection)
@@ -12,7 +12,7 @@ To add a section `[NAME]`, put NAME in `case.PARTS` and write NAME.py here; `fun
             "NAME",
             Plan,
             interest=section.interest,
-            members=files.members(reading, "NAME.members", section.members),
+            members=member_files.members(reading, "NAME.members", section.members),
             mortality=reading.once(mortality.read),
         )
 

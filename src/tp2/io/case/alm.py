@@ -11,13 +11,13 @@ from pydantic import Field, create_model
 
 from tp2 import alm
 from tp2.alm.study import expected_inflation
-from tp2.io.case import economy, files, fund
+from tp2.io.case import curve_files, economy, fund
 from tp2.io.case.funding import shared_assets
 from tp2.io.case.reading import Reading, is_broken
 from tp2.io.case.schema import BROKEN, Section
 from tp2.io.scenarios import read_scenarios
 
-_TYPES = {"int": int, "str": str, "bool": bool, "Curve": files.CurveFile}
+_TYPES = {"int": int, "str": str, "bool": bool, "Curve": curve_files.CurveFile}
 _MODELS = {"wilkie": alm.Wilkie, "black_karasinski": alm.BlackKarasinski}
 _DERIVATIVES = {
     "equity_put": alm.EquityPut,
@@ -138,7 +138,7 @@ def _economy(reading: Reading, data: dict[str, Any] | None) -> Any:
     given = reading.check(key, _keys_of(_MODELS[name]), keys).given()
     for curve in _CURVES:
         if curve in given:
-            given[curve] = files.curve(reading, f"{key}.{curve}", given[curve])
+            given[curve] = curve_files.curve(reading, f"{key}.{curve}", given[curve])
         elif "economy" in reading.data:
             market = reading.once(economy.read)
             given[curve] = BROKEN if market is BROKEN else getattr(market, curve)

@@ -9,7 +9,7 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator
 
 from tp2.benefits import Benefits, Increases, SpousePension, Tranche
-from tp2.io.case import files
+from tp2.io.case import table_files
 from tp2.io.case.reading import Reading
 from tp2.io.case.schema import BROKEN, Section
 from tp2.io.members.options import tranche_names
@@ -47,7 +47,7 @@ class SpouseKeys(Section):
     husband_older_by: int | None = None
 
 
-class Rates(files.TableFile):
+class Rates(table_files.TableFile):
     """A table by age."""
 
     @classmethod
@@ -83,7 +83,7 @@ class BenefitsSection(_Indexed):
 
     career_average: bool | None = None
     in_service_revaluation: float | None = None
-    withdrawal: files.TableFile | None = None
+    withdrawal: table_files.TableFile | None = None
     spouse: SpouseKeys | None = None
     lump_sum: float | None = None
     commuted_share: float | None = None
@@ -101,9 +101,9 @@ def read(reading: Reading) -> Benefits:
     section = reading.section("benefits", BenefitsSection)
     values = _values(reading, "benefits", section)
     if section.withdrawal is not None:
-        values["withdrawal"] = files.table(reading, "benefits.withdrawal", section.withdrawal)
+        values["withdrawal"] = table_files.table(reading, "benefits.withdrawal", section.withdrawal)
     if section.retirement is not None:
-        values["retirement"] = files.rates(reading, "benefits.retirement", section.retirement)
+        values["retirement"] = table_files.rates(reading, "benefits.retirement", section.retirement)
     for name in ("early_reduction", "late_increase"):
         if name in values:
             values[name] = _rate_or_table(reading, f"benefits.{name}", values[name])
@@ -129,7 +129,7 @@ def tranche_columns(reading: Reading) -> tuple[str, ...]:
 
 def _rate_or_table(reading: Reading, key: str, named: RateOrTable) -> float | MortalityTable:
     if named is BROKEN or named.rate is None:
-        return files.rates(reading, key, named)
+        return table_files.rates(reading, key, named)
     if len(named.given()) > 1:
         return reading.fault(key, "must be a rate or a table, not both")
     return named.rate

@@ -9,7 +9,7 @@ from typing import Any
 
 from tp2.economy import Economy
 from tp2.errors import Faults
-from tp2.io.case import files
+from tp2.io.case import curve_files
 from tp2.io.case.heading import Heading, heading
 from tp2.io.case.reading import Reading
 from tp2.io.case.schema import BROKEN, Section
@@ -40,8 +40,8 @@ class EconomySection(Section):
 
     shorthand = "file"
     file: str | None = None
-    real_curve: files.CurveFile | None = None
-    nominal_curve: files.CurveFile | None = None
+    real_curve: curve_files.CurveFile | None = None
+    nominal_curve: curve_files.CurveFile | None = None
     compounding: str | None = None
     bond_loadings: MatrixFile | None = None
     factor_mix: MatrixFile | None = None
@@ -100,7 +100,7 @@ def _values(
     places = {name: reading.place(f"economy.{name}") for name in values}
     for name, named in values.items():
         if name in _CURVES:
-            values[name] = files.curve(reading, f"economy.{name}", named, **shared)
+            values[name] = curve_files.curve(reading, f"economy.{name}", named, **shared)
         elif name in MATRIX_HEADINGS and named is not BROKEN:
             values[name] = _matrix(reading, name, named)
             if isinstance(named.file, str):

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from tp2.errors import InputError
-from tp2.io.case import benefits, files, mortality, salaries
+from tp2.io.case import benefits, member_files, mortality, salaries
 from tp2.io.case.heading import heading
 from tp2.io.case.reading import Reading
 from tp2.io.case.schema import BROKEN, Section
@@ -42,7 +42,7 @@ class CashFlowFile(Section):
 class FundSection(Section):
     """The fields of `Fund` that have no section of their own; or `cash_flows` alone."""
 
-    members: files.MemberFiles | None = None
+    members: member_files.MemberFiles | None = None
     cash_flows: CashFlowFile | None = None
     retirement_age: int | None = None
     retirement_ages: dict[str, int] | None = None
@@ -63,7 +63,7 @@ def read(reading: Reading) -> Fund | CashFlowFund:
         reading.fault("fund.cash_flows", "give this or members, not both")
     values = section.given("cash_flows", "nominal_floor")
     tranches = reading.once(benefits.tranche_columns)
-    values["members"] = files.members(reading, "fund.members", section.members, tranches)
+    values["members"] = member_files.members(reading, "fund.members", section.members, tranches)
     if section.retirement_age is None:
         values["retirement_age"] = reading.fault("fund.retirement_age", "is needed")
     year = head.valuation_year

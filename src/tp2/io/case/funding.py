@@ -9,12 +9,12 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator
 
 from tp2.funding import Amortization, Basis, Entrants
-from tp2.io.case import assets, economy, files
+from tp2.io.case import assets, curve_files, economy, member_files
 from tp2.io.case.reading import Reading
 from tp2.io.case.schema import BROKEN, Section
 
 
-class RateOrCurve(files.CurveFile):
+class RateOrCurve(curve_files.CurveFile):
     """A curve, or a bare number that is an annual effective rate."""
 
     annual: float | None = None
@@ -31,7 +31,7 @@ class AmortizationKeys(Section):
 class EntrantsKeys(Section):
     """The fields of `Entrants`."""
 
-    members: files.MemberFiles | None = None
+    members: member_files.MemberFiles | None = None
     per_year: float | None = None
     growth: float | None = None
     multiples: list[float] | None = None
@@ -75,7 +75,9 @@ def read(reading: Reading) -> Basis:
     if isinstance(keys := values.get("entrants"), EntrantsKeys):
         given = keys.given()
         if keys.members is not None:
-            given["members"] = files.members(reading, "funding.entrants.members", keys.members)
+            given["members"] = member_files.members(
+                reading, "funding.entrants.members", keys.members
+            )
         values["entrants"] = reading.make("funding.entrants", Entrants, **given)
     return reading.make("funding", Basis, **values)
 
@@ -106,7 +108,7 @@ def _rate(reading: Reading, key: str, named: RateOrCurve | None) -> Any:
         cause = "is needed: give both interest and inflation, or neither and an [economy]"
         return reading.fault(key, cause)
     if named is BROKEN or named.annual is None:
-        return files.curve(reading, key, named)
+        return curve_files.curve(reading, key, named)
     if len(named.given()) > 1:
         return reading.fault(key, "must be a rate or a curve, not both")
     return named.annual

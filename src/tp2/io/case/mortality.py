@@ -4,7 +4,7 @@
 
 from __future__ import annotations
 
-from tp2.io.case import files
+from tp2.io.case import table_files
 from tp2.io.case.reading import Reading, is_broken
 from tp2.io.case.schema import BROKEN, Section
 from tp2.mortality import Mortality
@@ -13,14 +13,14 @@ from tp2.mortality import Mortality
 class MortalitySection(Section):
     """The fields of `Mortality`. `measure` says what the files of both tables hold."""
 
-    table: files.TableFile
+    table: table_files.TableFile
     measure: str | None = None
     table_year: int | None = None
     trend: float | None = None
     market_loading: float | None = None
     volatility: float | None = None
-    improvement: files.ImprovementFile | None = None
-    before_retirement: files.TableFile | None = None
+    improvement: table_files.ImprovementFile | None = None
+    before_retirement: table_files.TableFile | None = None
 
 
 def read(reading: Reading) -> Mortality:
@@ -33,9 +33,9 @@ def read(reading: Reading) -> Mortality:
         shared["measure"] = section.measure
     for name in ("table", "before_retirement"):
         if name in values:
-            values[name] = files.tables(reading, f"mortality.{name}", values[name], **shared)
+            values[name] = table_files.tables(reading, f"mortality.{name}", values[name], **shared)
     if section.improvement is not None:
-        values["improvement"] = files.improvement(
+        values["improvement"] = table_files.improvement(
             reading, "mortality.improvement", section.improvement
         )
     basis = reading.make("mortality", Mortality, **values)

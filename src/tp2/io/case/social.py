@@ -11,7 +11,7 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import Field
 
-from tp2.io.case import files, mortality, salaries
+from tp2.io.case import curve_files, member_files, mortality, salaries, table_files
 from tp2.io.case.benefits import SpouseKeys
 from tp2.io.case.heading import heading
 from tp2.io.case.reading import Reading, is_broken
@@ -35,7 +35,7 @@ class FormulaKeys(Section):
 class InvalidityKeys(Section):
     """The fields of `Invalidity`."""
 
-    rates: files.TableFile
+    rates: table_files.TableFile
     fraction: float | None = None
     mortality_multiple: float | None = None
 
@@ -67,8 +67,8 @@ class PopulationKeys(ProjectedFile):
 class SocialSection(Section):
     """The fields of `Scheme`, `Assumptions` and `Valuation` that no other section gives."""
 
-    members: files.MemberFiles | None = None
-    entrants: files.MemberFiles | None = None
+    members: member_files.MemberFiles | None = None
+    entrants: member_files.MemberFiles | None = None
     population: PopulationKeys | None = None
     projected_mortality: ProjectedMortalityFile | None = None
     age_band: int | None = None
@@ -84,7 +84,7 @@ class SocialSection(Section):
 
     compounding: Literal["annual", "continuous"]
     interest: Rate | None = None
-    interest_curve: files.CurveFile | None = None
+    interest_curve: curve_files.CurveFile | None = None
     interest_volatility: float | None = None
     entrant_growth: Rate | None = None
     entrant_volatility: float | None = None
@@ -152,7 +152,7 @@ def _people(
     if section.population is None:
         lists = {"members": section.members, "entrants": section.entrants}
         return {
-            name: None if named is None else files.members(reading, f"social.{name}", named)
+            name: None if named is None else member_files.members(reading, f"social.{name}", named)
             for name, named in lists.items()
         }
     for name in ("members", "entrants", "entrant_index", "age_band", "retirement_ages"):
@@ -222,7 +222,9 @@ def _rules(reading: Reading, section: SocialSection) -> dict[str, Any]:
         if isinstance(keys := getattr(section, name), Section):
             given = keys.given()
             if "rates" in given:
-                given["rates"] = files.tables(reading, "social.invalidity.rates", given["rates"])
+                given["rates"] = table_files.tables(
+                    reading, "social.invalidity.rates", given["rates"]
+                )
             rules[name] = reading.make(f"social.{name}", kind, **given)
     return rules
 
@@ -236,5 +238,7 @@ def _rates(reading: Reading, section: SocialSection) -> dict[str, Any]:
     if (section.interest is None) == (section.interest_curve is None):
         rates["interest"] = reading.fault("social.interest", "give either this or interest_curve")
     elif section.interest_curve is not None:
-        rates["interest"] = files.curve(reading, "social.interest_curve", section.interest_curve)
+        rates["interest"] = curve_files.curve(
+            reading, "social.interest_curve", section.interest_curve
+        )
     return rates

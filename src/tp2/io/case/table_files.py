@@ -1,29 +1,24 @@
 # BROKEN stands in for a value of any type.
 # mypy: no-warn-return-any
-"""How any section names a table, a curve or members: by a file, or by `{ file = ..., ... }`.
+"""How any section names a table: by a file, or by `{ file = ..., ... }`.
 
-Declare a key as `TableFile`, `CurveFile` or `MemberFiles`, and pass its value to the function of
-the same kind here. Each takes the dotted key, passes `BROKEN` through, and never raises.
+Declare a key as `TableFile`, and pass its value to a function here. Each takes the dotted key,
+passes `BROKEN` through, and never raises.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Annotated, Any, TypeVar
 
-from pydantic import BeforeValidator, Field
+from pydantic import Field
 
-from tp2.economy import Curve
 from tp2.errors import Faults
-from tp2.io.case.heading import Date, heading
 from tp2.io.case.reading import Reading, is_broken
 from tp2.io.case.schema import BROKEN, Section
-from tp2.io.curves import read_curve
-from tp2.io.members import sound_members
 from tp2.io.mortality import read_improvement, read_mortality
 from tp2.io.mortality.readers import read_chances, read_rates
-from tp2.members import Members
 from tp2.mortality import BySex, ImprovementScale, MortalityTable
 
 T = TypeVar("T")
@@ -66,51 +61,6 @@ class TableFile(OneTableFile):
     male: OneTableFile | None = None
 
 
-class CurveFile(Section):
-    """A file with the options of `read_curve`; or lists of terms and yields; or one flat rate."""
-
-    shorthand = "file"
-    file: str | None = None
-    table: str | None = None
-    date: Date | str | int | None = None
-    compounding: str | None = None
-    unit: str | None = None
-    kind: str | None = None
-    decimal: str | None = None
-    date_order: str | None = None
-    terms: list[float] | None = None
-    yields: list[float] | None = None
-    rate: float | None = None
-
-
-class MemberFile(Section):
-    """A file, with the options of `read_members`."""
-
-    shorthand = "file"
-    file: str
-    sheet: str | None = None
-    columns: dict[str, str] | None = None
-    amounts: str | None = None
-    sex: str | None = None
-    status: str | None = None
-    group: str | None = None
-    codes: dict[str, dict[str, Any]] | None = None
-    multiply: dict[str, float] | None = None
-    missing: list[str] | None = None
-    skip_rows: list[int] | None = None
-    salaries: str | None = None
-    salaries_sheet: str | None = None
-    decimal: str | None = None
-    date_order: str | None = None
-
-
-MemberFiles = Annotated[
-    list[MemberFile],
-    BeforeValidator(lambda value: value if isinstance(value, list) else [value]),
-    Field(min_length=1),
-]
-
-
 def table(reading: Reading, key: str, named: OneTableFile, **defaults: Any) -> MortalityTable:
     """One table of rates by age."""
     if named is BROKEN or is_broken(given := defaults | named.given()):
@@ -137,53 +87,6 @@ def improvement(
 ) -> ImprovementScale | BySex[ImprovementScale]:
     """An improvement scale for each sex, or one for everybody."""
     return _by_sex(reading, key, named, _scale, {})
-
-
-def curve(reading: Reading, key: str, named: CurveFile, **defaults: Any) -> Curve:
-    """A yield curve. `defaults` are options, such as a compounding, that `named` overrides."""
-    if named is BROKEN or is_broken(given := defaults | named.given()):
-        return BROKEN
-    if not {"terms", "yields", "rate"} & set(given):
-        return reading.read(key, read_curve, given.pop("file", None), **given)
-    if set(given) == {"rate", "compounding"}:
-        given |= {"terms": [1.0], "yields": [given.pop("rate")]}
-    if set(given) != {"terms", "yields", "compounding"}:
-        cause = "needs a file; or terms, yields and compounding; or rate and compounding"
-        return reading.fault(key, cause)
-    return reading.make(key, Curve.from_yields, **given)
-
-
-def members(
-    reading: Reading, key: str, named: list[MemberFile], tranches: Sequence[str] = ()
-) -> Members:
-    """The members of one or more files. After a fault, the rows that are sound."""
-    if not isinstance(named, list):
-        return BROKEN
-    parts = [
-        _members(reading, f"{key}[{number}]" if len(named) > 1 else key, one, tranches)
-        for number, one in enumerate(named, 1)
-    ]
-    if sound := [part for part in parts if isinstance(part, Members)]:
-        with reading.faults.catching():
-            return Members.joined(sound)
-    return BROKEN
-
-
-def _members(
-    reading: Reading, key: str, named: MemberFile, tranches: Sequence[str]
-) -> Members | None:
-    given, faults = named.given("file"), Faults()
-    given["tranches"] = tranches
-    path = reading.file(key, named.file)
-    if named.salaries is not None:
-        given["salaries"] = reading.file(f"{key}.salaries", named.salaries)
-    given["valuation_date"] = reading.once(heading).valuation_date
-    if is_broken([path, given]):
-        return None
-    found = sound_members(path, faults, **given)
-    with reading.about(key, path, given.get("salaries", path)):
-        faults.check()
-    return found
 
 
 def _table(reading: Reading, key: str, given: dict[str, Any]) -> MortalityTable:
