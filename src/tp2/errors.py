@@ -1,9 +1,10 @@
-"""The one error and the one warning that tp2 gives for a user's input."""
+"""The error and the warnings that tp2 gives for a user's input."""
 
 from __future__ import annotations
 
 import math
 import numbers
+import warnings
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -43,6 +44,15 @@ class InputError(ValueError):
 
 class ResultWarning(UserWarning):
     """A result was computed, but there is a reason to doubt it."""
+
+
+class InputWarning(ResultWarning):
+    """The input was read, but there is a reason to doubt that it means what it was taken for."""
+
+
+def doubt(place: str, cause: str) -> None:
+    """Warn of input that may be wrong and may be right. `cause` says what would settle it."""
+    warnings.warn(str(Fault(place, cause)), InputWarning, stacklevel=3)
 
 
 class Faults:
