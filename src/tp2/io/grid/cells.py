@@ -33,6 +33,13 @@ Mask: TypeAlias = NDArray[np.bool_]
 Cell: TypeAlias = str | float | datetime.date | ErrorCell
 
 _ERRORS = {"#N/A", "#VALUE!", "#REF!", "#DIV/0!", "#NUM!", "#NAME?", "#NULL!", "#SPILL!", "#CALC!"}
+_DASHES = "-\u2010\u2011\u2012\u2013\u2014\u2015\u2212"
+_AROUND_NONE = re.compile(rf"[{_DASHES}.:/\\_*…·•<>()\[\] ]")
+_NONE_WORDS = {
+    *("", "x", "na", "nan", "nat", "null", "none", "missing", "notavailable", "notapplicable"),
+    *("nd", "nc", "so", "ka", "nv", "nvt", "nb", "sd"),
+}
+_LONGEST_NONE = 20
 
 
 @dataclass(frozen=True)
@@ -41,18 +48,30 @@ class Spelling:
 
     Attributes:
         decimal: The decimal mark, "." or ",".
-        date_order: "dmy" or "mdy", for dates such as 01/02/2024.
+        date_order: "dmy" or "mdy", for dates such as 01/02/2024; "ymd" for 24-02-01.
+        century: The first of the hundred years that two-digit years lie in: with 1950, 49 is 2049.
+        encoding: The code page of a text file, such as "cp1250".
     """
 
     decimal: str | None = None
     date_order: str | None = None
+    century: int | None = None
+    encoding: str | None = None
 
     def __post_init__(self) -> None:
         faults = Faults()
         if self.decimal not in (None, ".", ","):
             faults.add("decimal", f'must be "." or ",", not {self.decimal!r}')
         if self.date_order is not None:
-            faults.choice("date_order", self.date_order, ("dmy", "mdy"))
+            faults.choice("date_order", self.date_order, ("dmy", "mdy", "ymd"))
+        if self.century is not None:
+            faults.number("century", self.century, least=1800, most=2300, whole=True)
+        if self.encoding is not None:
+            try:
+                b"text".decode(self.encoding, errors="ignore")
+            except (LookupError, TypeError, ValueError):
+                cause = f'must name a code page, such as "cp1250", not {self.encoding!r}'
+                faults.add("encoding", cause)
         faults.check()
 
 
@@ -100,6 +119,18 @@ def to_cell(value: object) -> Cell:
 def is_blank(cell: Cell) -> bool:
     """Whether the cell is empty."""
     return cell == ""
+
+
+def is_dash(cell: Cell) -> bool:
+    """Whether the cell is only dashes, which among counts and amounts stand for 0."""
+    return isinstance(cell, str) and cell != "" and not cell.strip(_DASHES)
+
+
+def is_none(cell: Cell) -> bool:
+    """Whether the cell is empty, or holds a usual mark for "no value" such as "..", "-" or "NA"."""
+    if not isinstance(cell, str) or len(cell) > _LONGEST_NONE:
+        return False
+    return _AROUND_NONE.sub("", cell).casefold() in _NONE_WORDS
 
 
 def text_of(cell: Cell) -> str:

@@ -12,11 +12,22 @@ from numpy.typing import NDArray
 from tp2._frozen import Floats, Integers, Texts
 from tp2.errors import Faults, InputError
 from tp2.io.grid import dates, limits, numbers
-from tp2.io.grid.cells import Cell, Distinct, ErrorCell, Mask, Numerals, key, shown, text_of
+from tp2.io.grid.cells import (
+    Cell,
+    Distinct,
+    ErrorCell,
+    Mask,
+    Numerals,
+    is_dash,
+    is_none,
+    key,
+    shown,
+    text_of,
+)
+from tp2.io.grid.days import days_of
 from tp2.io.grid.sheet import SheetCells
 
 _MARK_NAMES = {".": "point", ",": "comma"}
-_ORDER_NAMES = {"dmy": "day", "mdy": "month"}
 _LONGEST_TEXT = 200
 
 
@@ -53,11 +64,23 @@ class Column:
 
     def cells(self) -> list[Cell]:
         """Every cell, unconverted."""
-        return [self._distinct.values[code] for code in self._distinct.codes.tolist()]
+        return [self.distinct.values[code] for code in self.distinct.codes.tolist()]
 
     def blanks(self) -> Mask:
         """Which cells are empty."""
         return self.grid.store.blanks(self.index, self.rows)
+
+    def nones(self) -> Mask:
+        """Which cells are empty, or hold a mark for "no value" such as "..", "-" or "NA"."""
+        found = self.grid.store.numerals(self.index, self.rows)
+        none: Mask = np.isnan(found.point) & np.isnan(found.comma)
+        none[none] = self.take(none).where(is_none)
+        return none
+
+    def where(self, test: Callable[[Cell], object]) -> Mask:
+        """Which cells pass a test, which is put once to each distinct value."""
+        passed = [bool(test(cell)) for cell in self.distinct.values]
+        return np.array(passed, dtype=np.bool_)[self.distinct.codes]
 
     def require(self, good: Mask, cause: str | Callable[[Cell], str]) -> None:
         """Raise a fault for each cell that is not `good`: its place, its text, then `cause`."""
@@ -84,13 +107,28 @@ class Column:
     @cached_property
     def has_day_numbers(self) -> bool:
         """Whether `dates` takes whole numbers as a spreadsheet's days: some have five digits."""
-        return any((dates.day_number(cell) or 0) >= 10_000 for cell in self._distinct.values)
+        return any((dates.day_number(cell) or 0) >= 10_000 for cell in self.distinct.values)
 
-    def numbers(self, *, blank: float | None = None, infinite: bool = False) -> Floats:
+    @cached_property
+    def has_months_only(self) -> bool:
+        """Whether some cells name a month and no day, so that `dates` needs `month_day`."""
+        cells = (dates.with_century(cell, (2000, 2099)) for cell in self.distinct.values)
+        return any(map(dates.parse_month, cells))
+
+    def numbers(
+        self,
+        *,
+        blank: float | None = None,
+        none: float | None = None,
+        dash: float | None = None,
+        infinite: bool = False,
+    ) -> Floats:
         """The cells as numbers.
 
         Args:
             blank: What an empty cell stands for (it may be NaN); None makes it a fault.
+            none: The same for a mark for "no value", and for an empty cell if `blank` is None.
+            dash: The same for a bare dash, before `none`. Among counts and amounts it is 0.
             infinite: Whether "inf" is allowed.
         """
         found = self.grid.store.numerals(self.index, self.rows)
@@ -107,6 +145,10 @@ class Column:
         if blank is not None and not good.all():
             empty = np.flatnonzero(~good)[self.take(~good).blanks()]
             values[empty], good[empty] = blank, True
+        for value, test in ((dash, is_dash), (none, is_none)):
+            if value is not None and not good.all():
+                marked = np.flatnonzero(~good)[self.take(~good).where(test)]
+                values[marked], good[marked] = value, True
 
         def cause(cell: Cell) -> str:
             other = numbers.parse_number(cell, "." if mark == "," else ",")
@@ -117,9 +159,9 @@ class Column:
         self.require(good, cause)
         return values
 
-    def whole_numbers(self, *, blank: int | None = None) -> Integers:
+    def whole_numbers(self, *, blank: int | None = None, dash: int | None = None) -> Integers:
         """The cells as whole numbers. A fraction is a fault, and is never rounded."""
-        values = self.numbers(blank=blank)
+        values = self.numbers(blank=blank, dash=dash)
         self.require(
             (values == np.floor(values)) & (np.abs(values) < 2**53), "is not a whole number"
         )
@@ -129,7 +171,7 @@ class Column:
         """The cells as trimmed text. An empty one is `blank`, or a fault if that is None."""
         words = [
             blank if cell == "" else None if isinstance(cell, ErrorCell) else text_of(cell)
-            for cell in self._distinct.values
+            for cell in self.distinct.values
         ]
         return self._spread(
             [word if word is None or len(word) <= _LONGEST_TEXT else None for word in words],
@@ -141,12 +183,17 @@ class Column:
         known = {key(word): name for name, words in options.items() for word in (name, *words)}
         chosen = [
             blank if cell == "" else None if isinstance(cell, ErrorCell) else known.get(key(cell))
-            for cell in self._distinct.values
+            for cell in self.distinct.values
         ]
         return self._spread(chosen, f"must be one of {', '.join(options)}")
 
     def dates(
-        self, *, allow_blank: bool = False, order: str | None = None
+        self,
+        *,
+        allow_blank: bool = False,
+        order: str | None = None,
+        years: tuple[int, int] | None = None,
+        month_day: str | None = None,
     ) -> NDArray[np.datetime64]:
         """The cells as days.
 
@@ -154,32 +201,16 @@ class Column:
             allow_blank: Whether an empty cell is NaT, and not a fault.
             order: "dmy" or "mdy", where the format is known to use it and neither the user nor
                 the column says otherwise.
+            years: The first and last years that the dates can lie in. Unless the user gives a
+                century, a two-digit year is read if just one of these ends so.
+            month_day: "first", "middle" or "last": the day that "Jan 2026" stands for. None makes
+                such a cell a fault.
         """
-        cells = self._distinct
-        both = np.array(
-            [[day.toordinal() if day else 0 for day in dates.readings(c)] for c in cells.values],
-            dtype=np.int64,
-        ).reshape(-1, 2)
-        if self.has_day_numbers:
-            epoch = self.grid.store.epoch.toordinal()
-            for code, number in enumerate(map(dates.day_number, cells.values)):
-                if number is not None:
-                    both[code] = epoch + number
-        order = self._date_order(both[:, 0], both[:, 1], order)
-        ordinals = both[:, int(order == "mdy")][cells.codes]
-
-        def cause(cell: Cell) -> str:
-            if any(dates.readings(cell)):
-                return f"is not a date where the {_ORDER_NAMES[order]} comes first"
-            return dates.why_not_a_date(text_of(cell))
-
-        self.require((ordinals > 0) | (allow_blank and self.blanks()), cause)
-        days: NDArray[np.datetime64] = np.datetime64("0000-12-31") + ordinals
-        days[ordinals == 0] = np.datetime64("NaT", "D")
-        return days
+        return days_of(self, allow_blank, order, years, month_day)
 
     @cached_property
-    def _distinct(self) -> Distinct:
+    def distinct(self) -> Distinct:
+        """The cells with each value held once."""
         return self.grid.store.distinct(self.index, self.rows)
 
     @cached_property
@@ -187,15 +218,15 @@ class Column:
         return self.grid.store.percent_signs(self.index, self.rows)
 
     def _spread(self, words: list[str | None], cause: str) -> Texts:
-        codes = self._distinct.codes
+        codes = self.distinct.codes
         if None in words:
             self.require(np.array([word is not None for word in words])[codes], cause)
         return np.array(words, dtype=np.str_).take(codes)
 
     def _require_one_currency(self) -> None:
-        signs = [numbers.currency(cell) for cell in self._distinct.values]
+        signs = [numbers.currency(cell) for cell in self.distinct.values]
         if first := next(filter(None, signs), None):
-            same = np.array([sign in (None, first) for sign in signs])[self._distinct.codes]
+            same = np.array([sign in (None, first) for sign in signs])[self.distinct.codes]
             self.require(same, f"is in another currency than {first}, and nothing is converted")
 
     def _decimal_mark(self, found: Numerals) -> str:
@@ -221,21 +252,4 @@ class Column:
             self.place(first),
             f"{shown(self.cell(first))} could be {found.point[first]:g} or {found.comma[first]:g}, "
             'and the rest of the file does not settle it; set decimal to "." or ","',
-        )
-
-    def _date_order(self, day_first: Integers, month_first: Integers, usual: str | None) -> str:
-        if self.grid.spelling.date_order:
-            return self.grid.spelling.date_order
-        only_day = np.count_nonzero((day_first > 0) & (month_first == 0))
-        only_month = np.count_nonzero((month_first > 0) & (day_first == 0))
-        if only_day or only_month:
-            return "dmy" if only_day >= only_month else "mdy"
-        if usual or np.array_equal(day_first, month_first):
-            return usual or "dmy"
-        first = int(np.argmax((day_first != month_first)[self._distinct.codes]))
-        one, other = dates.readings(self.cell(first))
-        raise InputError.at(
-            self.place(first),
-            f"{shown(self.cell(first))} could be {one:%d %B %Y} or {other:%d %B %Y}, and no other "
-            'date in the column says which; set date_order to "dmy" or "mdy"',
         )

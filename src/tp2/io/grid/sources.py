@@ -64,9 +64,11 @@ def read_grids(
     sheet: str | None = None,
     decimal: str | None = None,
     date_order: str | None = None,
+    century: int | None = None,
+    encoding: str | None = None,
 ) -> list[Grid]:
     """Every sheet of a source, or those named `sheet`."""
-    spelling = Spelling(decimal, date_order)
+    spelling = Spelling(decimal, date_order, century, encoding)
     if isinstance(source, str | os.PathLike):
         grids = grids_in(read_bytes(source), os.fspath(source), spelling)
     elif "pandas" in sys.modules and isinstance(source, sys.modules["pandas"].DataFrame):
@@ -97,9 +99,18 @@ def read_grid(
     sheet: str | None = None,
     decimal: str | None = None,
     date_order: str | None = None,
+    century: int | None = None,
+    encoding: str | None = None,
 ) -> Grid:
     """The sheet that is named, or else the only one that is not empty."""
-    grids = read_grids(source, sheet=sheet, decimal=decimal, date_order=date_order)
+    grids = read_grids(
+        source,
+        sheet=sheet,
+        decimal=decimal,
+        date_order=date_order,
+        century=century,
+        encoding=encoding,
+    )
     return _only([grid for grid in grids if grid.top_rows()] or grids[:1])
 
 
@@ -111,6 +122,8 @@ def read_table(
     sheet: str | None = None,
     decimal: str | None = None,
     date_order: str | None = None,
+    century: int | None = None,
+    encoding: str | None = None,
 ) -> Records:
     """The table in the one sheet that has the required columns.
 
@@ -122,8 +135,17 @@ def read_table(
         sheet: The sheet, where more than one has such a table.
         decimal: "." or ",", where the file does not show which is its decimal mark.
         date_order: "dmy" or "mdy", where a column of dates does not show which it uses.
+        century: The first of the hundred years that two-digit years lie in.
+        encoding: The code page of a text file, where it is not told rightly.
     """
-    grids = read_grids(source, sheet=sheet, decimal=decimal, date_order=date_order)
+    grids = read_grids(
+        source,
+        sheet=sheet,
+        decimal=decimal,
+        date_order=date_order,
+        century=century,
+        encoding=encoding,
+    )
     for needed in (required, ()):
         if fitting := [grid for grid in grids if grid.find_header(columns, needed) is not None]:
             grid = _only(fitting) if needed is required else fitting[0]

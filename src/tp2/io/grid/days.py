@@ -1,0 +1,117 @@
+"""A column's cells as days: their century, the order of day and month, and day numbers."""
+
+from __future__ import annotations
+
+import datetime
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tp2._frozen import Integers
+from tp2.errors import InputError
+from tp2.io.grid import dates
+from tp2.io.grid.cells import Cell, shown, text_of
+
+if TYPE_CHECKING:
+    from tp2.io.grid.column import Column
+
+_ORDER_NAMES = {"dmy": "day", "mdy": "month", "ymd": "year"}
+_DAYS_LIKE_MONTHS = 12
+
+
+def days_of(
+    column: Column,
+    allow_blank: bool,
+    usual_order: str | None,
+    years: dates.Years | None,
+    month_day: str | None,
+) -> NDArray[np.datetime64]:
+    """What `Column.dates` gives."""
+    cells, codes = _in_full(column, years), column.distinct.codes
+    both = np.array(
+        [[day.toordinal() if day else 0 for day in dates.readings(cell)] for cell in cells],
+        dtype=np.int64,
+    ).reshape(-1, 2)
+    epoch = column.grid.store.epoch.toordinal()
+    for code in np.flatnonzero(~both.any(axis=1)).tolist():
+        if month_day and (day := dates.parse_month(cells[code], month_day)):
+            both[code] = day.toordinal()
+        elif column.has_day_numbers and (number := dates.day_number(cells[code])):
+            both[code] = epoch + number
+    order = _order(column, both[:, 0], both[:, 1], usual_order)
+    _refuse_half_converted(column, both)
+    ordinals = both[:, int(order == "mdy")][codes]
+
+    def cause(cell: Cell) -> str:
+        full = dict(zip(column.distinct.values, cells, strict=True)).get(cell, cell)
+        if any(dates.readings(full)):
+            return f"is not a date where the {_ORDER_NAMES[order]} comes first"
+        return dates.why_not_a_date(text_of(full))
+
+    column.require((ordinals > 0) | (allow_blank and column.blanks()), cause)
+    days: NDArray[np.datetime64] = np.datetime64("0000-12-31") + ordinals
+    days[ordinals == 0] = np.datetime64("NaT", "D")
+    return days
+
+
+def _in_full(column: Column, years: dates.Years | None) -> list[Cell]:
+    """The distinct cells, with the two-digit years that the user or the reader settles."""
+    cells, spelling = column.distinct.values, column.grid.spelling
+    if spelling.century is not None:
+        years = spelling.century, spelling.century + 99
+    if years is None:
+        return cells
+    full = [dates.with_century(c, years, year_first=spelling.date_order == "ymd") for c in cells]
+    short = [cell for cell, other in zip(cells, full, strict=True) if cell is not other]
+    if short and not spelling.date_order and all(map(dates.may_start_with_year, short)):
+        raise InputError.at(
+            column.place(column.cells().index(short[0])),
+            f'{shown(short[0])} could start or end with its year; set date_order to "ymd", "dmy" '
+            'or "mdy"',
+        )
+    return full
+
+
+def _order(column: Column, day_first: Integers, month_first: Integers, usual: str | None) -> str:
+    if (stated := column.grid.spelling.date_order) in ("dmy", "mdy"):
+        return stated
+    only_day = np.count_nonzero((day_first > 0) & (month_first == 0))
+    only_month = np.count_nonzero((month_first > 0) & (day_first == 0))
+    if only_day or only_month:
+        return "dmy" if only_day >= only_month else "mdy"
+    if usual or np.array_equal(day_first, month_first):
+        return usual or "dmy"
+    first = int(np.argmax((day_first != month_first)[column.distinct.codes]))
+    code = column.distinct.codes[first]
+    one, other = (datetime.date.fromordinal(day[code]) for day in (day_first, month_first))
+    raise InputError.at(
+        column.place(first),
+        f"{shown(column.cell(first))} could be {one:%d %B %Y} or {other:%d %B %Y}, and no other "
+        'date in the column says which; set date_order to "dmy" or "mdy"',
+    )
+
+
+def _refuse_half_converted(column: Column, both: Integers) -> None:
+    """A spreadsheet that expects the other order swaps what it can, and leaves the rest as text."""
+    cells = column.distinct.values
+    clear, one_way = both[:, 0] == both[:, 1], (both[:, 0] > 0) != (both[:, 1] > 0)
+    if not one_way.any() or (~clear & ~one_way).any():
+        return
+    taken = {
+        code: datetime.date.fromordinal(both[code, 0])
+        for code in np.flatnonzero(clear & (both[:, 0] > 0)).tolist()
+        if isinstance(cells[code], datetime.date) or dates.day_number(cells[code])
+    }
+    swapped = [code for code, day in taken.items() if day.day != day.month]
+    if not swapped or any(day.day > _DAYS_LIKE_MONTHS for day in taken.values()):
+        return
+    first, day = int(np.argmax(column.distinct.codes == swapped[0])), taken[swapped[0]]
+    other = day.replace(month=day.day, day=day.month)
+    raise InputError.at(
+        column.place(first),
+        f"holds {day:%d %B %Y}, which may have been {other:%d %B %Y}: every true date in the "
+        "column has a day up to 12, and every later day is text, such as "
+        f"{shown(cells[int(np.argmax(one_way))])}. A spreadsheet that expects the other order of "
+        "day and month does that; read the file that it was made from",
+    )
