@@ -8,19 +8,15 @@ import numpy as np
 
 from tp2._frozen import Floats
 from tp2.errors import Faults, InputError
-from tp2.io.grid import Column, Records, key, text_of
+from tp2.io.grid import Column, Records, key
+from tp2.io.said import Said
+from tp2.io.vocabularies import UNIT
+from tp2.io.vocabularies import UNITS as UNITS
 
-UNITS = {"decimal": 1, "percent": 100, "per_mille": 1_000, "basis_points": 10_000}
 # With no unit stated, a rate outside this range is more likely to be in per cent.
 PLAIN_RATES = (-0.05, 0.15)
 
 _REMARKS = re.compile(r"(?:remark|note|comment|source|description)s?|unnamed\d+")
-_UNIT_WORDS = {
-    "percent": r"%|per[ _]?cent|(?<![a-z])pct\b",
-    "per_mille": r"‰|per[ _]?(?:mille|thousand|1,?000(?![,\d]))|^1,?000[ *]*q",
-    "basis_points": r"(?<![a-z])bps?\b|basis[ _]points?",
-    "decimal": r"decimals?\b",
-}
 
 
 def check_unit(unit: str | None, faults: Faults) -> None:
@@ -31,18 +27,22 @@ def check_unit(unit: str | None, faults: Faults) -> None:
 
 def split_unit(heading: str) -> tuple[str, str | None]:
     """A heading without the unit that it names, and that unit."""
-    for unit, pattern in _UNIT_WORDS.items():
-        if found := re.search(pattern, heading, re.IGNORECASE):
-            kept = "q" if found[0].lower().endswith("q") else " "
-            return heading.replace(found[0], kept), unit
-    return heading, None
+    units = UNIT.values_in(heading)
+    return (UNIT.without(heading), units.pop()) if len(units) == 1 else (heading, None)
 
 
 def unit_in_title(title: str) -> str | None:
     """The unit that a title seems to give. "3 per cent" and "95% of" give none."""
-    text = re.sub(r"\d ?(?:%|per ?cent|bps?\b|basis points?)", "", title, flags=re.IGNORECASE)
-    found = split_unit(text)[1]
-    return None if found == "decimal" else found
+    return min(UNIT.values_in(title) - {"decimal"}, default=None)
+
+
+def rate_unit(table: Records, index: int, unit: str | None) -> str | None:
+    """The unit of a column of rates. One that only a title or a note suggests is asked about."""
+    said = Said.of(table, index)
+    found = said.find(UNIT)
+    if found and not found.firm and (found.value == "decimal" or table[index].has_percent_signs):
+        return unit
+    return said.settle("unit", unit, UNIT)
 
 
 def require_unit(column: Column, unit: str | None, titled: str | None) -> None:
@@ -113,11 +113,5 @@ def require_percent(rates: Floats, place: str) -> None:
 
 
 def without_notes(table: Records) -> Records:
-    """The table without the lines of prose under it: single cells that start with a word."""
-    count = len(table)
-    while count > 1:
-        cells = [cell for cell in table.grid.row(int(table.rows[count - 1])) if cell != ""]
-        if len(cells) != 1 or not re.match(r"[*†\[(\d\]) ]*[^\W\d]{2}", text_of(cells[0])):
-            break
-        count -= 1
-    return table.take(slice(count))
+    """The table, which has no notes among its rows."""
+    return table

@@ -15,14 +15,16 @@ TOTAL = re.compile(r"(?:grand )?totals?|all (?:ages|members|years)", re.IGNORECA
 _SUMMARY = re.compile(
     rf"{TOTAL.pattern}|sub-? ?totals?\b.*|totals? .*|.* totals?|averages?", re.IGNORECASE
 )
-_NOTE = re.compile(r"(?:sources?|notes?) ?\d*:|[*†]+ ?[^\W\d]", re.IGNORECASE)
 # A long table is a row a person, and is summed up only at its foot.
 _FOOT = slice(-1_000, None)
 _REMEDY = "if it is not data, put {} in skip_rows"
 
 
 def without_total(
-    table: Records, summed: Sequence[int], groups: Collection[int] = ()
+    table: Records,
+    summed: Sequence[int],
+    groups: Collection[int] = (),
+    averaged: Sequence[int] = (),
 ) -> tuple[Records, list[str]]:
     """The table without its closing notes and total, and a sentence on each row left out.
 
@@ -33,10 +35,8 @@ def without_total(
         summed: The columns that a total must agree with.
         groups: Columns of the user's own labels, in which "Total" may be a name.
     """
-    notes = []
-    while len(table) > 1 and _is_note(table):
-        notes.append(f"The note in {_last_row(table)} is left out.")
-        table = table.take(slice(-1))
+    names = map(table.grid.store.row_name, table.note_rows.tolist())
+    notes = [f"The note in {name} is left out." for name in names][::-1]
     if len(table) > 1 and TOTAL.fullmatch(_label(table, -1, groups)):
         filled = [table[index] for index in summed if table[index].cell(-1) != ""]
         _require_no_summary(table.take(slice(-1)), groups)
@@ -64,11 +64,6 @@ def require_total(column: Column, remedy: str) -> None:
 
 def _last_row(table: Records) -> str:
     return table.grid.store.row_name(int(table.rows[-1]))
-
-
-def _is_note(table: Records) -> bool:
-    cells = [cell for cell in table.grid.row(int(table.rows[-1])) if cell != ""]
-    return len(cells) == 1 and _NOTE.match(text_of(cells[0])) is not None
 
 
 def _label(table: Records, position: int, groups: Collection[int]) -> str:

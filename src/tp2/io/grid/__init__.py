@@ -16,15 +16,18 @@ from tp2.io.grid.cells import Cell, ErrorCell, Spelling, is_blank, key, text_of
 from tp2.io.grid.column import Column
 from tp2.io.grid.dates import parse_date
 from tp2.io.grid.decoding import decode, read_bytes, read_text
+from tp2.io.grid.headings import Heading
 from tp2.io.grid.numbers import parse_number
 from tp2.io.grid.sources import Source, grids_in, read_grid, read_grids, read_table
-from tp2.io.grid.table import Grid, Records, listed
+from tp2.io.grid.table import Grid, HeaderRows, Records, listed
 
 __all__ = [
     "Cell",
     "Column",
     "ErrorCell",
     "Grid",
+    "HeaderRows",
+    "Heading",
     "Records",
     "Source",
     "Spelling",

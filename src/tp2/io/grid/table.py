@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -14,10 +14,16 @@ from tp2.errors import Faults, InputError
 from tp2.io.grid import limits
 from tp2.io.grid.cells import Mask, key, text_of
 from tp2.io.grid.column import Column
+from tp2.io.grid.headers import aside_start, header_block
+from tp2.io.grid.headings import Heading, headings_of
+from tp2.io.grid.notes import line_of, notes_start
 from tp2.io.grid.sheet import SheetCells, letters
 
 # Names of columns; or each name with the other headings that it may have.
 Wanted: TypeAlias = Mapping[str, Iterable[str]] | Sequence[str]
+HeaderRows: TypeAlias = int | Sequence[int] | None
+
+_MOST_STATED = 10
 
 
 def listed(names: Iterable[str], most: int = 20) -> str:
@@ -29,11 +35,41 @@ def listed(names: Iterable[str], most: int = 20) -> str:
 
 @dataclass(frozen=True, eq=False)
 class Grid(SheetCells):
-    """A sheet's cells, in which to find columns and headers."""
+    """A sheet's cells, in which to find columns and headers.
+
+    Attributes:
+        stated_header: The header's rows, where the user gives them.
+    """
+
+    stated_header: tuple[int, ...] = ()
+
+    def headed(self, header_rows: HeaderRows) -> Grid:
+        """The same cells, with the header in these rows, which are numbered from 1."""
+        if header_rows is None:
+            return self
+        several = isinstance(header_rows, Collection) and not isinstance(header_rows, str)
+        rows: list[Any] = list(header_rows) if several else [header_rows]  # type: ignore[arg-type]
+        faults = Faults()
+        if not 0 < len(rows) <= _MOST_STATED:
+            faults.add("header_rows", f"must name from 1 to {_MOST_STATED} rows")
+        for row in rows:
+            faults.number("header_rows", row, least=1, most=limits.CELLS, whole=True)
+        faults.check()
+        return replace(self, stated_header=tuple(sorted({int(row) - 1 for row in rows})))
 
     def top_rows(self) -> list[int]:
+        """The first rows that are not empty."""
+        return list(self._top_rows)
+
+    @cached_property
+    def _top_rows(self) -> tuple[int, ...]:
+        return tuple(self.filled_rows()[: limits.HEADER_ROWS].tolist())
+
+    def header_choices(self) -> list[int]:
         """The rows in which a header is looked for."""
-        return [int(row) for row in self.filled_rows()[: limits.HEADER_ROWS]]
+        return [row for row in self.stated_header if self.row(row)] or (
+            [] if self.stated_header else self.top_rows()
+        )
 
     def column(self, index: int, rows: Integers | Sequence[int], name: str = "") -> Column:
         """These rows of one column."""
@@ -42,7 +78,7 @@ class Grid(SheetCells):
     @cached_property
     def _top_keys(self) -> dict[int, set[str]]:
         """A reader may try several layouts, each against every one of these rows."""
-        return {row: set(map(key, self.row(row))) for row in self.top_rows()}
+        return {row: set(map(key, self.row(row))) for row in self.header_choices()}
 
     def find_header(self, columns: Wanted, required: Collection[str] | None = None) -> int | None:
         """The row that names most of `columns`, among those that name all that are required."""
@@ -53,14 +89,23 @@ class Grid(SheetCells):
             found = {headings[k] for k in headings.keys() & keys}
             if needed <= found and len(found) > most:
                 best, most = row, len(found)
-        return best
+        if best is not None or len(needed) < 2:
+            return best
+        # The names may be shared between the rows of a header.
+        for row, keys in self._top_keys.items():
+            if headings.keys() & keys:
+                known = {key(name) for over in self._header(row)[1] for name in over.names}
+                if needed <= {headings[k] for k in headings.keys() & known}:
+                    return row
+        return None
 
     def find_table(self, columns: Wanted, required: Collection[str] | None = None) -> Records:
         """The table under the row that `find_header` gives. All are required by default."""
         if (row := self.find_header(columns, required)) is not None:
             return self.table_at(row, columns)
-        if not (rows := self.top_rows()):
-            raise InputError.at(self.place(), "is empty")
+        if not (rows := self.header_choices()):
+            where = " in the rows that header_rows names" * bool(self.stated_header)
+            raise InputError.at(self.place(), f"is empty{where}")
         nearest = self.find_header(columns, ())
         row = max(rows, key=lambda r: len(self.row(r))) if nearest is None else nearest
         headings = _headings(columns)
@@ -73,25 +118,29 @@ class Grid(SheetCells):
         )
 
     def table_at(self, header_row: int, columns: Wanted = (), stop: int | None = None) -> Records:
-        """The table with this header, and every row that is not empty from there to `stop`."""
-        header = tuple(" ".join(text_of(cell).split()) for cell in self.row(header_row))
-        if max(map(len, header), default=0) > limits.HEADING_CHARACTERS:
+        """The table whose header includes this row, down to `stop` or to its closing notes."""
+        block, headings = self._header(header_row, stop)
+        if max((len(heading.full) for heading in headings), default=0) > limits.HEADING_CHARACTERS:
             cause = f"has a heading past the limit of {limits.HEADING_CHARACTERS:,} characters"
             raise InputError.at(self.place(header_row), cause)
-        headings, named, faults = _headings(columns), dict[str, int](), Faults()
-        for index, heading in enumerate(header):
-            name = headings.get(key(heading))
-            if name is not None and (first := named.setdefault(name, index)) != index:
-                faults.add(
-                    self.place(header_row),
-                    f"columns {letters(first)} ({header[first]!r}) and {letters(index)} "
-                    f"({heading!r}) could both be {name!r}; remove or rename one",
-                )
-        rows = self.filled_rows(header_row + 1, stop)
-        for row in rows[self.store.misaligned(header_row, rows)][: limits.FAULTS_SHOWN].tolist():
+        rows = self.filled_rows(block[-1] + 1, stop)
+        rows, note_rows = np.split(rows, [notes_start(self, rows)])
+        cells, aside = self.row(header_row), ""
+        start = aside_start(cells)
+        if start < len(cells) and all(
+            self.store.blanks(index, rows).all() for index in range(start, len(cells))[:20]
+        ):
+            headings, aside = headings[:start], " ".join(map(text_of, cells[start:])).strip()
+        faults = Faults()
+        named = _named(headings, columns, self.place(header_row), faults)
+        widest = max([header_row, *block], key=lambda row: len(self.row(row)))
+        if len(rows) and self._has_blank_last_heading(widest, rows):
+            widest = int(rows[0])
+            headings += (Heading(),) * (len(self.row(widest)) - len(headings))
+        for row in rows[self.store.misaligned(widest, rows)][: limits.FAULTS_SHOWN].tolist():
             faults.add(
                 self.place(row),
-                f"does not line up with the {len(header)} columns of the header; "
+                f"does not line up with the {len(headings)} columns of the header; "
                 + (
                     "aligned columns cannot hold blanks or spaces"
                     if self.store.delimiter == " "
@@ -101,7 +150,35 @@ class Grid(SheetCells):
         if not len(rows):
             faults.add(self.place(header_row), "has no rows under its header")
         faults.check()
-        return Records(self, header_row, header, rows, named)
+        return Records(self, header_row, headings, rows, named, tuple(block), note_rows, aside)
+
+    def _header(self, row: int, stop: int | None = None) -> tuple[list[int], tuple[Heading, ...]]:
+        block = list(self.stated_header)
+        if row not in block:
+            block = header_block(self, row, stop)
+        return block, headings_of(self, block, max(len(self.row(r)) for r in block))
+
+    def _has_blank_last_heading(self, header_row: int, rows: Integers) -> bool:
+        """Whether every row fills a cell that the header has too, but leaves blank."""
+        width = self.store.widths[rows[0]]
+        count = getattr(self.store, "cell_count", lambda row: self.store.widths[row])
+        if not self.store.widths[header_row] < width <= count(header_row):
+            return False
+        return bool(np.mean(self.store.widths[rows] == width) > 0.5)
+
+
+def _named(found: Sequence[Heading], columns: Wanted, place: str, faults: Faults) -> dict[str, int]:
+    """The index of each column that is wanted and is there."""
+    known, named = _headings(columns), dict[str, int]()
+    for index, heading in enumerate(found if known else ()):
+        name = next(filter(None, (known.get(key(text)) for text in heading.names)), None)
+        if name is not None and (first := named.setdefault(name, index)) != index:
+            faults.add(
+                place,
+                f"columns {letters(first)} ({found[first].full!r}) and {letters(index)} "
+                f"({heading.full!r}) could both be {name!r}; remove or rename one",
+            )
+    return named
 
 
 def _headings(columns: Wanted) -> dict[str, str]:
@@ -119,17 +196,23 @@ class Records:
 
     Attributes:
         grid: Where the cells are.
-        header_row: The header's row in the grid.
-        header: Every heading, as written.
+        header_row: The row in the grid by which the header was found.
+        headings: What stands over each column.
         rows: The rows in the grid that hold data.
         named: The index of each column that was asked for and found.
+        header_rows: Every row of the header.
+        note_rows: The rows of the closing notes.
+        aside: A date or a remark that stands beside the header.
     """
 
     grid: Grid
     header_row: int
-    header: tuple[str, ...]
+    headings: tuple[Heading, ...]
     rows: Integers
     named: Mapping[str, int]
+    header_rows: tuple[int, ...]
+    note_rows: Integers
+    aside: str
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -154,11 +237,32 @@ class Records:
         return [i for i, heading in enumerate(self.header) if heading and i not in used]
 
     @property
+    def unheaded(self) -> list[int]:
+        """The columns that have no heading, but hold data."""
+        blank = (index for index, heading in enumerate(self.header) if not heading)
+        return [index for index in blank if not self[index].take(slice(100)).blanks().all()]
+
+    @cached_property
+    def header(self) -> tuple[str, ...]:
+        """Each column's own heading, as written."""
+        return tuple(heading.own for heading in self.headings)
+
+    @cached_property
+    def titles(self) -> tuple[str, ...]:
+        """The lines above the header, and any remark beside it."""
+        rows = (row for row in self.grid.top_rows() if row < self.header_rows[0])
+        return tuple(filter(None, (*(line_of(self.grid, row) for row in rows), self.aside)))
+
+    @property
     def title(self) -> str:
-        """The text above the header."""
-        rows = (self.grid.row(row) for row in self.grid.top_rows() if row < self.header_row)
-        joint = self.grid.store.delimiter.replace(",", ", ") or " "
-        return " ".join(" ".join(joint.join(map(text_of, row)) for row in rows).split())
+        """The same lines as one text, with the banners above the row that was found."""
+        rows = (row for row in self.header_rows if row < self.header_row)
+        return " ".join([*self.titles, *(line_of(self.grid, row) for row in rows)])
+
+    @cached_property
+    def notes(self) -> tuple[str, ...]:
+        """The lines of prose under the table."""
+        return tuple(line_of(self.grid, row) for row in self.note_rows.tolist())
 
     def place(self, position: int | None = None) -> str:
         """The file and sheet, and the row at this position."""

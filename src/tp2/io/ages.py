@@ -1,0 +1,160 @@
+"""Ages as tables label them, and finding the column that holds them."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from tp2._frozen import Integers
+from tp2.errors import InputError
+from tp2.io.grid import Cell, Column, Grid, key, listed, parse_number, text_of
+from tp2.io.grid.shapes import filled, is_figure
+from tp2.io.grid.sheet import letters
+from tp2.io.vocabularies import YEARS
+from tp2.io.wording import Vocabulary, fold
+from tp2.mortality.table import OLDEST_AGE
+
+_AGE = r"ages?|aged|(?:lebens)?alter|leeftijd|edad(?:es)?|eta|idades?|alder|ika|wiek"
+_OVER = (
+    r"\+|plus|(?:and|or|&) (?:over|more|older|above|up)|(?:et|ou) (?:plus|\+)"
+    r"|(?:und|oder|u\.) (?:mehr|alter|daruber)|(?:en|of) (?:ouder|meer)|[yo] mas|(?:e|ou) mais"
+    r"|[eo] (?:piu|oltre)|(?:och|og|eller) (?:over|aldre|eldre|derover|mer|mere)"
+)
+_UNDER = r"(?:and|or|&) (?:under|less|younger|below)|(?:et|ou) moins|und junger|(?:en|of) jonger"
+_BELOW = r"<|under|below|less than|unter|moins d[e']|jonger dan|onder|menos de|menor de|meno di"
+_LABEL = re.compile(
+    rf"(?:(?:{_AGE}|x ?=) ?)?(?:(?P<below>{_BELOW})|[<>]=|[≤≥]|ab|vanaf)? ?(?P<age>\d{{1,3}})"
+    r"(?: ?(?:-|to|bis|a|tot) ?(?:(?:unter|under|<) ?)?(?P<next>\d{1,3}))?"
+    rf"(?: ?(?:{YEARS})(?: old)?)?(?: ?(?:{_OVER}|{_UNDER}))?(?: ?(?:{YEARS}))?"
+    r"(?: ?(?:[*†]+|\[\w{1,2}\]|\([a-z\d]\)))?"
+)
+# An age with these words is still the age by which the rows go.
+_HEADING = Vocabulary(
+    {
+        "age": _AGE,
+        "kind": rf"{YEARS}|x|in|en|em|i|at|of|exact[aeo]?|attained|last|nearest|next|birthday"
+        r"|completed?|single|interval|group|revolus?|atteint|vollendetes|erreichtes|compiuta",
+    }
+)
+_ELSE = Vocabulary(
+    {
+        "other": r"yos|service|services|svc|duration|dur|tenure|seniority|terms?|maturity|tenor"
+        r"|years?|yrs|jahre?|annees?|anos?|ann[io]|jaar|ar|months?|dienst[a-z]*|anciennete"
+        r"|antiguedad|anzianita|servi[cz]i?o|tjanst[a-z]*|ansiennitet|anciennitet|duree|dauer"
+        r"|laufzeit|looptijd|id|ref|no|nr|row|index|t"
+    }
+)
+_RUN = 12
+
+
+def age_of(cell: Cell, decimal: str | None = None) -> int | None:
+    """The one whole age that a cell names. An open age such as 110+ counts as its number."""
+    age = parse_number(cell, decimal)
+    if age is None and isinstance(cell, str) and (found := _LABEL.fullmatch(fold(cell[:80]))):
+        age = int(found["age"])
+        if found["below"]:
+            age = 0 if age == 1 and not found["next"] else None
+        elif found["next"] and int(found["next"]) - age not in (0, 1):
+            age = None
+    return int(age) if age is not None and 0 <= age <= OLDEST_AGE and age % 1 == 0 else None
+
+
+def whole_ages(column: Column) -> Integers:
+    """A column of whole ages, with a fault for each cell that is not one."""
+    cells = column.grid.store.distinct(column.index, column.rows)
+    found = [age_of(cell, column.grid.spelling.decimal) for cell in cells.values]
+    ages = np.array([-1 if age is None else age for age in found], dtype=np.int64)[cells.codes]
+    column.require(ages >= 0, f"is not a whole age from 0 to {OLDEST_AGE}")
+    return ages
+
+
+def is_age_heading(text: str) -> bool:
+    """Whether a heading is that of ages: "Age last birthday", "Alter in Jahren", "x"."""
+    if len(text) > 60:
+        return False
+    return key(text) in ("x", "agex", "ageyears", "attainedage", "exactage", "ageexact") or (
+        "age" in _HEADING.values_in(text) and not key(_HEADING.without(text))
+    )
+
+
+def find_ages(grid: Grid, age_column: str | int | None = None) -> tuple[int, list[int]] | None:
+    """A row of the header and the columns of ages: as the user says, by heading, or by the data.
+
+    Args:
+        grid: The sheet.
+        age_column: The column's heading, its letter, or its number from 1.
+    """
+    if isinstance(age_column, bool) or not isinstance(age_column, str | int | None):
+        raise InputError.at("age_column", "must be a heading, a column's letter or its number")
+    for row in grid.header_choices():
+        cells = grid.row(row)
+        if age_column is None:
+            ages = [i for i, c in enumerate(cells) if isinstance(c, str) and is_age_heading(c)]
+        else:
+            ages = [i for i in filled(cells) if key(cells[i]) == key(str(age_column))]
+        if ages and not isinstance(age_column, int) and _is_header(grid, row, ages[0]):
+            return row, ages
+    index = None if age_column is None else _index(age_column)
+    if age_column is not None and index is None:
+        return None
+    return _by_data(grid, index)
+
+
+def no_ages(grid: Grid, age_column: str | int | None = None) -> InputError:
+    """The fault of a sheet in which `find_ages` finds nothing."""
+    if not (rows := grid.header_choices()):
+        return InputError.at(grid.place(), "is empty")
+    row = max(rows, key=lambda row: len(filled(grid.row(row))))
+    headings = listed(map(text_of, grid.row(row)))
+    if age_column is not None:
+        cause = f"has no ages in a column {age_column!r}; its columns are {headings}"
+    else:
+        cause = (
+            f"has no column of ages among {headings}, and only tables by age are read, not those "
+            "by service or term; if one of them holds ages, name it in age_column"
+        )
+    return InputError.at(grid.place(row), cause)
+
+
+def _index(column: str | int) -> int | None:
+    if isinstance(column, int) or column.isdecimal():
+        return int(column) - 1 if 0 < int(str(column)[:9]) <= 1_000 else None
+    return next((index for index in range(702) if letters(index) == column.upper()), None)
+
+
+def _is_header(grid: Grid, row: int, index: int) -> bool:
+    """Whether a row has other cells, or else stands over a second row of names."""
+    below = grid.row(row + 1)
+    return len(filled(grid.row(row))) > 1 or (len(filled(below)) > 1 and index not in filled(below))
+
+
+def _by_data(grid: Grid, stated: int | None) -> tuple[int, list[int]] | None:
+    """The first column that counts up in whole ages, under a heading that names nothing else."""
+    choices = grid.header_choices()
+    for row in choices[-1:] if grid.stated_header else choices:
+        header = grid.row(row)
+        below = (grid.store.widths[row + 1 : row + 100].nonzero()[0][:_RUN] + row + 1).tolist()
+        first = grid.row(below[0]) if below else []
+        if sum(map(is_figure, first)) < 1 or len(filled(first)) < 2:
+            continue
+        for index in range(min(len(first), 6)) if stated is None else [stated]:
+            heading = grid.cell(row, index)
+            if age_of(grid.cell(below[0], index)) is None or is_figure(heading):
+                continue
+            if not set(filled(header)) - {index} or age_of(heading) is not None:
+                continue
+            if stated is not None:
+                return row, [index]
+            ages = [age_of(grid.cell(number, index)) for number in below]
+            if _count_up(ages) and not _ELSE.values_in(text_of(heading)):
+                again = [i for i in filled(header) if i > index and header[i] == heading]
+                return row, [index, *again]
+    return None
+
+
+def _count_up(ages: Sequence[int | None]) -> bool:
+    run = [age for age in ages[: [*ages, None].index(None)] if age is not None]
+    steps = np.diff(run).tolist()
+    return len(steps) >= 2 and (steps[:2] in ([1, 1], [-1, -1]) or set(steps) == {5})

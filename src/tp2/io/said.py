@@ -1,0 +1,121 @@
+"""What a file says of a column, and how that is settled against what the user says."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+from tp2.errors import InputError, doubt
+from tp2.io.grid import Records
+from tp2.io.wording import Vocabulary
+
+_QUOTED = 80
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A value that some of a file's text names.
+
+    Attributes:
+        value: The value, as its vocabulary calls it.
+        text: The text, as written.
+        where: "heading", "unit", "banner", "title", "sheet name" or "note".
+        firm: Whether the text is surely about the column. If not, the value is a guess.
+    """
+
+    value: str
+    text: str
+    where: str
+    firm: bool
+
+    def __str__(self) -> str:
+        text = self.text if len(self.text) <= _QUOTED else self.text[: _QUOTED - 3] + "..."
+        return f"the {self.where} {text!r}"
+
+
+@dataclass(frozen=True)
+class Said:
+    """The text that bears on a column, nearest first.
+
+    Attributes:
+        place: What a message calls the column.
+        texts: Each text, where it stands, and whether it is surely about the column.
+    """
+
+    place: str
+    texts: tuple[tuple[str, str, bool], ...]
+
+    @classmethod
+    def of(cls, table: Records, index: int | None = None) -> Said:
+        """What is said of one column; with no index, of the table as a whole."""
+        around = cls.from_texts(
+            table.place(), title=table.titles[::-1], sheet=table.grid.sheet, notes=table.notes
+        )
+        if index is None or index >= len(table.headings):
+            return around
+        heading = table.headings[index]
+        near = [(heading.own, "heading", True), (heading.unit, "unit", True)]
+        near += [(text, "banner", True) for text in reversed(heading.banners)]
+        near += [(text, "banner", False) for text in heading.doubtful]
+        place = table.grid.place(None, table[index].name or index)
+        return cls(place, (*(entry for entry in near if entry[0]), *around.texts))
+
+    @classmethod
+    def from_texts(
+        cls,
+        place: str,
+        *,
+        heading: str = "",
+        title: str | Iterable[str] = "",
+        sheet: str = "",
+        notes: Iterable[str] = (),
+    ) -> Said:
+        """The same for a file that is not a header over rows."""
+        texts = [(heading, "heading", True)]
+        texts += [(line, "title", False) for line in ([title] if isinstance(title, str) else title)]
+        texts += [(sheet, "sheet name", False), *((note, "note", False) for note in notes)]
+        return cls(place, tuple(entry for entry in texts if entry[0]))
+
+    def findings(self, vocabulary: Vocabulary) -> list[Finding]:
+        """Every value that is named, nearest first. A text that names several is never firm."""
+        return [finding for found in self._by_text(vocabulary) for finding in found]
+
+    def find(self, vocabulary: Vocabulary) -> Finding | None:
+        """The nearest text that names one value and no other."""
+        return next((found[0] for found in self._by_text(vocabulary) if len(found) == 1), None)
+
+    def settle(
+        self,
+        option: str,
+        stated: str | None,
+        vocabulary: Vocabulary,
+        guess: Literal["ask", "use", "warn"] = "ask",
+    ) -> str | None:
+        """The value by the user's word, or else by the file's; None if neither gives one.
+
+        Args:
+            option: The option in which the user states it.
+            stated: What the user states. It outranks a guess, but must agree with a firm word.
+            vocabulary: The file's words for it.
+            guess: Whether a guess is refused, taken, or left with a warning.
+        """
+        found = self.find(vocabulary)
+        if found is None:
+            return stated
+        if found.firm and stated not in (None, found.value):
+            cause = f"has {option} {found.value!r}, but {option} is set to {stated!r}"
+            raise InputError.at(self.place, f"{cause}; see {found}")
+        if stated is not None or found.firm or guess == "use":
+            return stated or found.value
+        cause = f'{found} suggests that {option} is "{found.value}"; set {option} to settle it'
+        if guess == "ask":
+            raise InputError.at(self.place, cause)
+        doubt(self.place, cause)
+        return None
+
+    def _by_text(self, vocabulary: Vocabulary) -> Iterator[list[Finding]]:
+        for text, where, near in self.texts:
+            values = sorted(vocabulary.values_in(text))
+            firm = (near or vocabulary.decisive) and len(values) == 1
+            yield [Finding(value, text, where, firm) for value in values]
