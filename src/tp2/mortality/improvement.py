@@ -22,12 +22,14 @@ class ImprovementScale(ByValue):
         rates: A row an age, and a column a calendar year; or one rate an age, for every year.
         first_year: The calendar year of the first column; None for a scale by age alone.
         name: What messages and reports call the scale.
+        sex: "female" or "male", if it is for one sex. A fund warns if it serves the other.
     """
 
     first_age: int
     rates: Floats
     first_year: int | None = None
     name: str = field(default="", compare=False)
+    sex: str | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         label = self.name or "improvement scale"

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import overload
 
 import numpy as np
@@ -30,11 +30,13 @@ class MortalityTable(ByValue):
         first_age: The age of the first rate.
         rates: The rates q, from `first_age` up.
         name: What messages and reports call the table.
+        sex: "female" or "male", if it is for one sex. A fund warns if it serves the other.
     """
 
     first_age: int
     rates: Floats
     name: str = field(default="", compare=False)
+    sex: str | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         assign(self, rates=frozen_floats(self._label, self.rates))
@@ -113,7 +115,7 @@ class MortalityTable(ByValue):
         faults.number("years", years, most=self.last_age, whole=True)
         faults.check()
         skipped = max(years - self.first_age, 0)
-        return MortalityTable(self.first_age - years + skipped, self.rates[skipped:], self.name)
+        return replace(self, first_age=self.first_age - years + skipped, rates=self.rates[skipped:])
 
     def scaled(self, factor: float) -> MortalityTable:
         """The table with every rate times `factor` (0.9 for 90%). Certain death stays certain."""
@@ -121,7 +123,7 @@ class MortalityTable(ByValue):
         faults.number("factor", factor, least=0)
         faults.check()
         rates = np.where(self.rates < 1, np.minimum(self.rates * factor, 1), 1.0)
-        return MortalityTable(self.first_age, rates, self.name)
+        return replace(self, rates=rates)
 
     def __repr__(self) -> str:
         return f"MortalityTable({self.name!r}, ages {self.first_age} to {self.last_age})"
