@@ -4,10 +4,14 @@ from __future__ import annotations
 
 import math
 import numbers
+import sys
 import warnings
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
+
+_GATHERED: ContextVar[list[str] | None] = ContextVar("doubts", default=None)
 
 
 @dataclass(frozen=True)
@@ -52,7 +56,30 @@ class InputWarning(ResultWarning):
 
 def doubt(place: str, cause: str) -> None:
     """Warn of input that may be wrong and may be right. `cause` says what would settle it."""
-    warnings.warn(str(Fault(place, cause)), InputWarning, stacklevel=3)
+    words, gathered = str(Fault(place, cause)), _GATHERED.get()
+    if gathered is None:
+        warnings.warn(words, InputWarning, stacklevel=_steps_to_caller())
+    elif words not in gathered:
+        gathered.append(words)
+
+
+def _steps_to_caller() -> int:
+    """The `stacklevel` of the nearest code that is not tp2's."""
+    frame, steps = sys._getframe(1), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("tp2."):
+        frame, steps = frame.f_back, steps + 1
+    return steps
+
+
+@contextmanager
+def gathered_doubts() -> Iterator[list[str]]:
+    """Gives a list that takes each distinct `doubt` inside, in place of a warning."""
+    found: list[str] = []
+    token = _GATHERED.set(found)
+    try:
+        yield found
+    finally:
+        _GATHERED.reset(token)
 
 
 class Faults:

@@ -4,7 +4,7 @@ import pytest
 
 import tp2
 from tests.cli.small_case import run, write_case
-from tp2 import analyses
+from tp2 import analyses, load_case
 from tp2.cli.commands.analyse import command
 
 SAVER = ["--age", 60, "--salary", 100, "--target", 0.5]
@@ -45,7 +45,7 @@ def test_each_analysis_is_printed_with_errors_and_written(name, case, tmp_path):
     assert SAYS[name] in " ".join(done.stdout.split())
     assert done.stdout.count("±") > 1
     written = json.loads((tmp_path / "a.json").read_text())
-    assert (written["analysis"], written["warnings"]) == (name, [])
+    assert (written["analysis"], written["warnings"]) == (name, list(load_case(case).warnings))
 
 
 # The hedge test has errors from its own paths.

@@ -7,11 +7,21 @@ import json
 import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
+from tp2.batch.outcomes import Outcome
 from tp2.errors import Faults
 
 MOST_RUNS = 100_000
+_NOT_PRICED = {
+    "funding": "; run `tp2 funding` with --set for each value",
+    "social": "; run `tp2 social` with --set for each value",
+    "alm": "; run `tp2 simulate` with --set for each value",
+    "assets": "; run `tp2 analyse capital` or `limits` with --set for each value",
+    "name": ": it is only a label",
+    "unit": ": it is only a label, and converts nothing",
+}
 _TOKEN = re.compile(r"""(?<![\w.])(?:"(?:\\.|[^"\\])*"|'[^']*')|.""", re.DOTALL)
 
 
@@ -69,9 +79,28 @@ def grid_points(
         )
         if not axes[key]:
             faults.add(f"grid {key}", "must have a list of one value or more")
+        if (section := key.partition(".")[0]) in _NOT_PRICED:
+            faults.add(f"grid {key}", f"is not used by the price{_NOT_PRICED[section]}")
         if key in fixed:
             faults.add(f"grid {key}", "is also set for every run; give it once")
     if cases * math.prod(map(len, axes.values())) > MOST_RUNS:
         faults.add("batch", f"has more than the limit of {MOST_RUNS:,} runs; split it")
     faults.check()
     return [dict(zip(axes, values, strict=True)) for values in itertools.product(*axes.values())]
+
+
+def with_idle_keys_doubted(outcomes: list[Outcome]) -> tuple[Outcome, ...]:
+    """Warn on each run of a case whose prices turn out not to depend on a key of the grid."""
+    idle: dict[str, list[str]] = {}
+    for key in outcomes[0].point:
+        lines: dict[str, dict[tuple[str, ...], dict[str, float]]] = {}
+        for outcome in outcomes:
+            if outcome.price is not None:
+                others = tuple(value for name, value in outcome.point.items() if name != key)
+                line = lines.setdefault(outcome.case, {}).setdefault(others, {})
+                line[outcome.point[key]] = outcome.price
+        for case, along in lines.items():
+            compared = [set(line.values()) for line in along.values() if len(line) > 1]
+            if compared and all(len(prices) == 1 for prices in compared):
+                idle.setdefault(case, []).append(f"The price is the same for every {key}.")
+    return tuple(replace(o, warnings=(*o.warnings, *idle.get(o.case, ()))) for o in outcomes)

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import os
 import re
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from tp2._files import PathLike, write_whole
+from tp2._files import PathLike, refuse_input, write_whole
 from tp2.errors import InputError
 
 if TYPE_CHECKING:
@@ -16,10 +17,28 @@ if TYPE_CHECKING:
 
 INDEX = "batch.json"
 _TAG_LETTERS = 16
+_SAVED = re.compile(rf"-[0-9a-f]{{{_TAG_LETTERS}}}\.json$")
 
 
 def _tag(fingerprint: str) -> str:
     return f"{fingerprint[-_TAG_LETTERS:]}.json"
+
+
+def is_saved_result(path: PathLike, folder: PathLike) -> bool:
+    """Whether the file, by any spelling or link, is a result that a batch saved in `folder`."""
+    with suppress(OSError):
+        saved = (file for file in Path(folder).glob("*.json") if _SAVED.search(file.name))
+        return os.path.exists(path) and any(os.path.samefile(path, file) for file in saved)
+    return False
+
+
+def _refuse_other_index(path: Path) -> None:
+    refuse_input(path)
+    if path.is_file():
+        with open(path, "rb") as file:
+            start = file.read(100)
+        if start and b'"outcomes"' not in start:
+            raise InputError.at(str(path), "is not a batch's index; name another folder")
 
 
 class Store:
@@ -32,6 +51,7 @@ class Store:
             if not os.access(self.folder, os.W_OK | os.X_OK):
                 raise InputError.at(str(folder), "cannot hold the results: it is read-only")
             self._paths = {path.name.rpartition("-")[2]: path for path in self.folder.iterdir()}
+            _refuse_other_index(self.folder / INDEX)
             # An unfinished batch must not leave an index that points to superseded results.
             (self.folder / INDEX).unlink(missing_ok=True)
         except OSError as error:

@@ -14,11 +14,11 @@ from typing import TYPE_CHECKING, Any, Literal
 import tp2
 from tp2._core.machine import MOST_THREADS, thread_count
 from tp2._files import PathLike
-from tp2.batch._grid import grid_points
+from tp2.batch._grid import grid_points, with_idle_keys_doubted
 from tp2.batch._processes import LocalProcesses, WorkerDied
 from tp2.batch._store import Store
 from tp2.batch.outcomes import BatchResult, Outcome
-from tp2.errors import Faults, InputError
+from tp2.errors import Faults, InputError, doubt, gathered_doubts
 
 if TYPE_CHECKING:
     from tp2.pricing import Result
@@ -55,7 +55,11 @@ def run_batch(
         progress: Called with the share of the runs that have ended.
 
     Raises:
-        InputError: If the arguments themselves cannot be used.
+        InputError: If the arguments themselves cannot be used, as when the grid has a key
+            that no price depends on.
+
+    Warns:
+        InputWarning: Of each distinct doubt about the cases. Each outcome has its own.
     """
     paths = [os.fspath(c) for c in ([cases] if isinstance(cases, str | os.PathLike) else cases)]
     changes = (settings,) if isinstance(settings, str) else tuple(settings)
@@ -69,6 +73,7 @@ def run_batch(
         points = grid_points(grid or {}, changes, len(paths))
     faults.check()
     runs = [(path, point) for path in paths for point in points]
+    _note_inputs(paths, changes, points)
     store = Store(folder)
 
     with ExitStack() as stack:
@@ -83,17 +88,29 @@ def run_batch(
             batch.collect(until=(workers or _HANDED_OUT) - 1)
             batch.start(index, changes, threads)
         batch.collect(until=0)
-    outcomes = tuple(batch.outcomes[index] for index in range(len(runs)))
+    outcomes = with_idle_keys_doubted([batch.outcomes[index] for index in range(len(runs))])
     result = BatchResult(outcomes, store.folder, changes)
     store.write_index(result)
+    for words in batch.doubts():
+        doubt("", words)
     return result
+
+
+def _note_inputs(paths: list[str], settings: tuple[str, ...], points: list[dict[str, str]]) -> None:
+    """Before anything is written. A file is named by one value, so each is tried once."""
+    from tp2.io.case.files import note_case
+
+    values = dict.fromkeys(f"{key}={value}" for point in points for key, value in point.items())
+    for path in paths:
+        note_case(path, [*settings, *values])
 
 
 def price_run(version: str, pricer: bytes) -> Result:
     """A worker's task. The pricer travels pickled, so that the version is checked first."""
     if version != tp2.__version__:
         raise InputError.at("worker", f"has tp2 {tp2.__version__}, but the batch has {version}")
-    result: Result = pickle.loads(pricer).run()
+    with gathered_doubts():  # the case has raised them
+        result: Result = pickle.loads(pricer).run()
     return result
 
 
@@ -111,6 +128,7 @@ class _Batch:
         self._runs, self._store, self._executor, self._progress = runs, store, executor, progress
         self._tasks: dict[Future[Result], str] = {}
         self._waiting: dict[str, list[int]] = {}
+        self._doubts: dict[int, tuple[str, ...]] = {}
         self._ended: queue.SimpleQueue[Future[Result]] = queue.SimpleQueue()
 
     def start(self, index: int, settings: tuple[str, ...], threads: int) -> None:
@@ -119,7 +137,9 @@ class _Batch:
 
         path, point = self._runs[index]
         try:
-            case = load_case(path, [*settings, *(f"{k}={v}" for k, v in point.items())])
+            with gathered_doubts():  # the outcome carries them
+                case = load_case(path, [*settings, *(f"{k}={v}" for k, v in point.items())])
+            self._doubts[index] = case.warnings
             pricer = Pricer(case.fund, case.economy, threads=threads, **case.pricing)
             fingerprint = pricer.fingerprint()
             if fingerprint in self._waiting:
@@ -157,6 +177,11 @@ class _Batch:
                         index, "priced" if index == indexes[0] else "reused", file, result
                     )
 
+    def doubts(self) -> list[str]:
+        """The distinct warnings of the cases that were priced."""
+        priced = (index for index in self._doubts if self.outcomes[index].status != "failed")
+        return list(dict.fromkeys(words for index in priced for words in self._doubts[index]))
+
     def cancel(self) -> None:
         for task in self._tasks:
             task.cancel()
@@ -177,7 +202,7 @@ class _Batch:
             price=result.price,
             standard_error=result.standard_error,
             deterministic_value=result.deterministic_value,
-            warnings=tuple(result.warnings),
+            warnings=tuple(dict.fromkeys([*self._doubts[index], *result.warnings])),
             fingerprint=result.fingerprint,
             file=file,
         )
@@ -186,6 +211,8 @@ class _Batch:
     def _fail(self, index: int, error: Exception) -> None:
         if isinstance(error, CancelledError):
             cause = "was dropped before it ended, as happens when the scheduler stops"
+        elif isinstance(error, MemoryError):
+            cause = "there is not enough memory for it; use fewer workers"
         elif isinstance(error, InputError | WorkerDied):
             cause = str(error)
         else:

@@ -7,17 +7,16 @@ import gc
 import importlib
 import os
 import pkgutil
-import sys
 from typing import Any
 
 import click
 
 from tp2 import __version__
+from tp2._files import own_files
 from tp2.cli import commands
-from tp2.errors import InputError
-
-BAD_INPUT = 2
-INTERRUPTED = 130
+from tp2.cli.emit import DOUBTS
+from tp2.cli.failures import one_line_failures
+from tp2.errors import gathered_doubts
 
 
 class _Commands(click.Group):
@@ -38,15 +37,14 @@ class _Commands(click.Group):
         command: click.Command = importlib.import_module(f"{commands.__name__}.{cmd_name}").command
         return command
 
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        with one_line_failures():  # of --help and --version
+            return super().parse_args(ctx, args)
+
     def invoke(self, ctx: click.Context) -> Any:
-        try:
+        with one_line_failures(), own_files(), gathered_doubts() as doubts:
+            ctx.meta[DOUBTS] = doubts
             return super().invoke(ctx)
-        except InputError as error:
-            click.echo(f"Error: {error}", err=True)
-            sys.exit(BAD_INPUT)
-        except KeyboardInterrupt:
-            click.echo("Interrupted.", err=True)
-            sys.exit(INTERRUPTED)
 
 
 @click.group("tp2", cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})

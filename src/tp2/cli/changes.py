@@ -8,8 +8,9 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from tp2.cli.emit import doubts_labelled
 from tp2.cli.pricing_options import as_settings, case_and_pricer
-from tp2.errors import Faults, InputError
+from tp2.errors import Faults, InputError, gathered_doubts
 
 if TYPE_CHECKING:
     from tp2.pricing import Pricer
@@ -33,7 +34,7 @@ def changed_pricers(
         if re.search(r"\bpricing\.(scrambles|tolerance)\s*=", change):
             faults.add(change, "cannot be a sensitivity, since prices are compared by scramble")
         settings = [*base, *as_settings(flags), *_BETWEEN_SETTINGS.split(change)]
-        with faults.catching():
+        with faults.catching(), doubts_labelled(f"With {change}"):
             pricers[change] = case_and_pricer(path, settings, threads, {})[1]
     faults.check()
     return pricers
@@ -47,7 +48,7 @@ def undone_pricers(
     for setting in settings:
         if not _NOT_ASSUMPTIONS.match(setting):
             others = [other for other in settings if other != setting]
-            with suppress(InputError):
+            with suppress(InputError), gathered_doubts():
                 pricer = case_and_pricer(path, others, threads, flags)[1]
                 pricer.deterministic_value()
                 pricers[f"Without {setting}"] = pricer

@@ -9,7 +9,7 @@ from __future__ import annotations
 import math
 import numbers
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, replace
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -270,3 +270,16 @@ class Document:
 
     def __post_init__(self) -> None:
         assign(self, sections=tuple(self.sections))
+
+
+def with_warnings(document: Document, warnings: Iterable[str]) -> Document:
+    """The document with each warning once: under its first section, and in its data's list."""
+    if not (warnings := list(warnings)):
+        return document
+    sections, data = list(document.sections), document.data
+    shown = [b.text for section in sections for b in section.blocks if isinstance(b, Caution)]
+    fresh = [Caution(w) for w in warnings if not any(text.endswith(w) for text in shown)]
+    sections[0] = replace(sections[0], blocks=[*sections[0].blocks, *fresh])
+    if isinstance(data, Mapping):
+        data = {**data, "warnings": list(dict.fromkeys([*data.get("warnings", ()), *warnings]))}
+    return replace(document, sections=sections, data=data)

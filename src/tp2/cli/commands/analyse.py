@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from tp2.cli.analysis import Found, Job, subcommand
+from tp2.cli.emit import doubts_labelled
 from tp2.errors import InputError
 
 if TYPE_CHECKING:
@@ -199,7 +200,8 @@ def _transfer(
     if (members, status, group, ages) == (None, None, None, None):
         raise click.UsageError("Say who moves, by --members, --status, --group or --ages.")
     fund = fund_of_members(job.case.fund)
-    receiver = None if to is None else fund_of_members(load_case(to).fund, "to")
+    with doubts_labelled(f"In {to}"):
+        receiver = None if to is None else fund_of_members(load_case(to).fund, "to")
     listed = fund.members
     if members is not None:
         listed = read_members(

@@ -6,6 +6,7 @@ import sys
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
+from uuid import uuid4
 
 import click
 
@@ -65,14 +66,17 @@ def command(
     from tp2.batch import run_batch
     from tp2.batch._dask import dask_executor
     from tp2.batch._grid import parse_grid
+    from tp2.batch._store import is_saved_result
     from tp2.batch._summary import batch_document
 
     if output is not None and not output.suffix:
         cause = "must end in .html, .xlsx or .json; the folder for results is given by --results"
         raise InputError.at(f"--output {output}", cause)
+    if output is not None and is_saved_result(output, results):
+        raise InputError.at(str(output), "is a saved result of a batch; name another output")
     # The summary may be meant for the results' folder, which the batch has yet to make.
-    if output is not None and output.parent.absolute() == results.absolute():
-        check_output(output if results.is_dir() else results.with_name(output.name))
+    if output and output.parent.absolute() == results.absolute() and not results.is_dir():
+        check_output(results.with_name(f"{uuid4().hex}{output.suffix}"))
     else:
         check_output(output)
     axes = parse_grid(grid)

@@ -34,5 +34,6 @@ def command(
         name=read.name,
         unit=read.unit,
         valuation_date=read.valuation_date,
+        warnings=read.warnings,
     )
     emit(document, as_json=as_json, output=output)

@@ -7,6 +7,8 @@ from pathlib import Path
 
 import click
 
+from tp2.cli.failures import printing
+
 
 @click.command("init")
 @click.argument("folder", type=click.Path(path_type=Path))
@@ -18,5 +20,6 @@ def command(folder: Path) -> None:
     from tp2.examples._starter import write_starter
 
     case = shlex.quote(click.format_filename(write_starter(folder)))
-    click.echo(f"Wrote {case} and the files that it names. Next:\n")
-    click.echo(f"  tp2 check {case}\n  tp2 price {case}")
+    with printing():
+        click.echo(f"Wrote {case} and the files that it names. Next:\n")
+        click.echo(f"  tp2 check {case}\n  tp2 price {case}")

@@ -62,6 +62,7 @@ def command(
         name=read.name,
         unit=read.unit,
         valuation_date=read.valuation_date,
+        warnings=read.warnings,
     )
     given = [
         *(("set", setting) for setting in settings),

@@ -10,6 +10,7 @@ import click
 from tp2.cli import options
 from tp2.cli.emit import check_output, emit
 from tp2.cli.progress import progress_bar
+from tp2.errors import gathered_doubts
 from tp2.validation import SYSTEMS, checks_of
 
 
@@ -34,7 +35,8 @@ def command(systems: tuple[str, ...], slow: bool, as_json: bool, output: Path | 
 
     check_output(output)
     chosen, checks = [system for system in SYSTEMS if system in (systems or SYSTEMS)], []
-    with progress_bar("Validating") as progress:
+    # The sources' inputs are not the user's to doubt.
+    with progress_bar("Validating") as progress, gathered_doubts():
         for done, system in enumerate(chosen, start=1):
             checks += list(checks_of(system, slow=slow))
             if progress is not None:

@@ -6,14 +6,16 @@ import copy
 import datetime
 import importlib
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
-from tp2._files import PathLike
+from tp2._files import PathLike, note_input
 from tp2._frozen import assign
-from tp2.errors import Faults, InputError
+from tp2.errors import Faults, InputError, doubt, gathered_doubts
+from tp2.io.case.doubts import case_doubts
+from tp2.io.case.files import case_file, note_named_files
 from tp2.io.case.heading import Heading, heading
 from tp2.io.case.reading import Reading
 from tp2.io.case.schema import MOST_FAULTS, nearest, unknown_key
@@ -53,6 +55,7 @@ class Case:
         valuation_date: The valuation date, if the file gives one.
         source: The case file.
         settings: The changes that were applied to it.
+        warnings: What may be wrong in the case or its files, and may be right.
     """
 
     parts: Mapping[str, Any] = field(repr=False)
@@ -61,6 +64,7 @@ class Case:
     valuation_date: datetime.date | None = None
     source: str = field(default="case", compare=False)
     settings: tuple[str, ...] = field(default=(), compare=False)
+    warnings: tuple[str, ...] = field(default=(), compare=False, repr=False)
 
     def __post_init__(self) -> None:
         assign(self, parts=MappingProxyType(dict(self.parts)))
@@ -84,7 +88,7 @@ class Case:
 
     def __reduce__(self) -> tuple[Any, ...]:
         labels = (self.name, self.unit, self.valuation_date, self.source, self.settings)
-        return Case, (dict(self.parts), *labels)
+        return Case, (dict(self.parts), *labels, self.warnings)
 
     def __getattr__(self, name: str) -> Any:
         if name not in PARTS:
@@ -106,13 +110,27 @@ def load_case(path: PathLike, settings: Iterable[str] = ()) -> Case:
 
     Raises:
         InputError: Naming every fault of the case and of its files.
+
+    Warns:
+        InputWarning: Of each of the case's `warnings`.
     """
-    path = Path(path)
-    if path.is_dir():
-        path /= "case.toml"
     changes = (settings,) if isinstance(settings, str) else tuple(settings)
+    with gathered_doubts() as doubts:
+        case = _read(case_file(path), changes)
+    doubts += case_doubts(case.parts, case.valuation_date)
+    case = replace(case, warnings=tuple(dict.fromkeys(doubts)))
+    for words in case.warnings:
+        doubt("", words)
+    return case
+
+
+def _read(path: Path, changes: tuple[str, ...]) -> Case:
+    note_input(path)
     data, faults = read_toml(path), Faults()
-    apply_settings(data, changes, faults)
+    note_named_files(data, path.parent)  # even one that a setting puts aside
+    if changes:
+        apply_settings(data, changes, faults)
+        note_named_files(data, path.parent)
     reading = Reading(path, data, faults)
     known = (*Heading.model_fields, *PARTS)
     for key in [key for key in data if key not in known][:MOST_FAULTS]:

@@ -17,6 +17,7 @@ from tp2.io.case.schema import BROKEN, Section, validate
 
 S = TypeVar("S", bound=Section)
 T = TypeVar("T")
+_NO_MEMORY = "there is not enough memory to read it"
 
 
 class Reading:
@@ -81,6 +82,9 @@ class Reading:
         """Take over a reader's faults. Those that do not name its file are of its options."""
         try:
             yield
+        except MemoryError:
+            # Not one fault among others: whatever is read next would fail for the same want.
+            raise InputError.at(str(paths[0]) if paths else self.place(key), _NO_MEMORY) from None
         except InputError as error:
             for fault in error.faults:
                 named = fault.place.startswith(tuple(map(str, paths)))

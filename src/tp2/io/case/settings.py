@@ -33,19 +33,19 @@ def read_toml(path: Path) -> dict[str, Any]:
         if re.search("Unescaped|hex value", str(error)):
             hint = "; write a Windows path with / or in single quotes"
         raise InputError.at(str(path), f"is not valid TOML: {error}{hint}") from None
-    if is_legacy(raw) and (odd := next(filter(seems_garbled, _texts(data)), None)):
+    if is_legacy(raw) and (odd := next(filter(seems_garbled, texts_in(data)), None)):
         cause = f"is not in UTF-8, and read as Windows-1252 it holds {odd!r:.60}; save it as UTF-8"
         raise InputError.at(str(path), cause)
     return data
 
 
-def _texts(value: Any) -> Iterator[str]:
+def texts_in(value: Any) -> Iterator[str]:
     """Every key and every text in a value."""
     if isinstance(value, str):
         yield value
     elif isinstance(value, dict | list | tuple):
         for entry in value.items() if isinstance(value, dict) else value:
-            yield from _texts(entry)
+            yield from texts_in(entry)
 
 
 def apply_settings(data: dict[str, Any], settings: Iterable[str], faults: Faults) -> None:

@@ -5,10 +5,12 @@ from __future__ import annotations
 import datetime
 import io
 import re
+import zipfile
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, BinaryIO
 
 import xlsxwriter
+from xlsxwriter.utility import quote_sheetname, xl_range_abs
 
 from tp2.report._formats import format_for, printable, spreadsheet_format
 from tp2.report._writers import colours
@@ -19,16 +21,15 @@ from tp2.report.document import Caution, Chart, Code, Document, Facts, Paragraph
 _CHART_ROWS = 19
 _NAME_LETTERS = 31
 _MOST_SERIES = 255
-_MOST_ERROR_BARS = 500  # they are written into a formula, whose length is limited
+# Given as the time of saving, which a spreadsheet changes when it saves.
+_SAVED = datetime.datetime(2000, 1, 1)
 
 
 def to_workbook(document: Document) -> bytes:
     """The workbook. The same document always gives the same bytes."""
     buffer = io.BytesIO()
     book = xlsxwriter.Workbook(buffer, {"in_memory": True, "strings_to_formulas": False})
-    book.set_properties(
-        {"title": printable(document.title)[:255], "created": datetime.datetime(2000, 1, 1)}
-    )
+    book.set_properties({"title": printable(document.title)[:255], "created": _SAVED})
     taken = {"history"}  # Excel keeps this name for itself
     for index, section in enumerate(document.sections or [Section("", [])]):
         sheet = Sheet(book, _sheet_name(section.title, taken))
@@ -39,6 +40,15 @@ def to_workbook(document: Document) -> bytes:
         _fill(sheet, section)
     book.close()
     return buffer.getvalue()
+
+
+def is_as_written(file: BinaryIO) -> bool:
+    """Whether a workbook is one of `to_workbook`'s that nobody has saved since."""
+    try:
+        with zipfile.ZipFile(file) as book, book.open("docProps/core.xml") as part:
+            return f"{_SAVED.isoformat()}Z</dcterms:modified>".encode() in part.read(100_000)
+    except Exception:  # a damaged archive fails in many ways
+        return False
 
 
 def _sheet_name(title: str, taken: set[str]) -> str:
@@ -115,7 +125,9 @@ def _chart_table(chart: Chart, x: list[Any], series: Iterable[Series]) -> Table:
     x_format = (chart.x_format if isinstance(chart, Lines) else None) or format_for(x)
     columns, formats = {chart.x_label: x}, {chart.x_label: x_format}
     for line in series:
-        for heading, values in ((line.name, line.values), ("Standard error", line.errors)):
+        reach = None if line.errors is None else [ERRORS_DRAWN * e for e in line.errors]
+        named = ((line.name, line.values), ("Standard error", line.errors), ("Error bar", reach))
+        for heading, values in named:
             if values is not None:
                 while heading in columns:
                     heading += " "
@@ -150,13 +162,13 @@ def _add_chart(sheet: Sheet, row: int, chart: Chart) -> None:
             "categories": [sheet.name, head + 1, 0, head + len(x), 0],
             "values": [sheet.name, head + 1, column, head + len(x), column],
         }
-        if line.errors is not None and len(x) <= _MOST_ERROR_BARS:
-            reach = [ERRORS_DRAWN * e if e > 0 else 0 for e in line.errors]
-            literal = "={" + ",".join(f"{e:.4G}" for e in reach) + "}"
-            bars = {"type": "custom", "plus_values": literal, "minus_values": literal}
+        if line.errors is not None:
+            cells = xl_range_abs(head + 1, column + 2, head + len(x), column + 2)
+            reach = f"={quote_sheetname(sheet.name)}!{cells}"
+            bars = {"type": "custom", "plus_values": reach, "minus_values": reach}
             options["x_error_bars" if flat else "y_error_bars"] = bars
         native.add_series(options)
-        column += 1 + (line.errors is not None)
+        column += 1 + 2 * (line.errors is not None)
 
     def named(text: str, row: int) -> dict[str, Any]:
         return {"name": [sheet.name, row, 0], "name_font": {"bold": False}} if text else {}

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import datetime
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -12,11 +12,9 @@ from tp2.economy import Economy
 from tp2.members import CashFlowFund, Fund
 from tp2.members.members import SEXES, STATUSES
 from tp2.mortality import BySex, Mortality
-from tp2.pricing.salary_risk import salary_doubts
 from tp2.report._scheme import retirement_age_label, rule_in_words, scheme_blocks, scheme_data
 from tp2.report.document import Block, Caution, Document, Fact, Facts, Paragraph, Section, Table
-from tp2.report.inputs.doubts import economy_doubts, fund_doubts, mortality_doubts
-from tp2.report.inputs.systems import system_doubts, system_sections
+from tp2.report.inputs.systems import system_sections
 
 Data: TypeAlias = dict[str, Any]
 _TERMS = (1.0, 5.0, 10.0, 20.0, 30.0, 50.0)
@@ -46,8 +44,9 @@ def inputs_document(
     name: str = "",
     unit: str = "",
     valuation_date: datetime.date | None = None,
+    warnings: Iterable[str] = (),
 ) -> Document:
-    """The report on a case's parts, which are keyed by their sections' names."""
+    """The report on a case's parts, which are keyed by their sections' names, and its warnings."""
     fund, economy = parts.get("fund"), parts.get("economy")
     mortality = parts.get("mortality")
     year = fund.valuation_year if isinstance(fund, Fund) else getattr(valuation_date, "year", None)
@@ -64,24 +63,18 @@ def inputs_document(
         )
         if value
     ]
-    sections, doubts = [Section("Case", [Facts(heading)])], list[str]()
+    sections = [Section("Case", [Facts(heading)])]
     if isinstance(fund, Fund):
         sections.append(Section("Members", list(_members(fund, data))))
         sections.append(Section("Benefits and salaries", list(_rules(fund, data))))
     elif fund is not None:
         sections.append(Section("Payments", list(_payments(fund, data))))
-    if fund is not None:
-        doubts += fund_doubts(fund)
     if mortality is not None:
         sections.append(Section("Mortality", list(_mortality(mortality, year, data))))
-        doubts += mortality_doubts(mortality, year)
     if economy is not None:
         sections.append(Section("Economy", list(_economy(economy, data))))
-        doubts += economy_doubts(economy, valuation_date)
-        doubts += [] if fund is None else salary_doubts(fund, economy)
     sections += system_sections(parts, data)
-    doubts += system_doubts(parts)
-    data["warnings"] = doubts = list(dict.fromkeys(doubts))
+    data["warnings"] = doubts = list(dict.fromkeys(warnings))
     verdict: list[Block] = [Caution(doubt) for doubt in doubts]
     sections.append(Section("Warnings", verdict or [Paragraph("Nothing looks implausible.")]))
     return Document(name or "What the case says", sections, data=data)

@@ -35,25 +35,6 @@ def system_sections(parts: Mapping[str, Any], data: dict[str, Any]) -> Iterator[
             yield Section(title, blocks)
 
 
-def system_doubts(parts: Mapping[str, Any]) -> Iterator[str]:
-    """What a system would leave out, and sections that disagree about the assets."""
-    if "social" in parts:
-        from tp2.report.social.figures import left_out
-
-        yield from left_out(parts["social"], parts)
-    if "alm" in parts:
-        owed = parts["alm"]._owed
-        yield from (*owed.notes, *(owed.entrants.notes if owed.entrants else ()))
-    held = {
-        name: value
-        for name, key in (("assets", "value"), ("funding", "assets"), ("alm", "assets"))
-        if (value := getattr(parts.get(name), key, None)) is not None
-    }
-    if len(set(held.values())) > 1:
-        each = ", ".join(f"{value:{_MONEY}} in [{name}]" for name, value in held.items())
-        yield f"The fund's assets differ: {each}."
-
-
 def _amount(value: float | None, otherwise: str) -> Fact:
     return Fact("Assets", otherwise if value is None else value, _MONEY, key="assets")
 

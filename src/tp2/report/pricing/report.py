@@ -7,6 +7,7 @@ from dataclasses import asdict, dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 from tp2 import analyses
+from tp2._doubts import doubts_of
 from tp2.analyses._runs import settled_at
 from tp2.analyses.accruing import cost_of_service
 from tp2.analyses.assets import given_or_default
@@ -110,7 +111,8 @@ def _inputs_of(pricer: Pricer) -> Document:
     parts: dict[str, Any] = {"fund": pricer.fund, "economy": pricer.economy}
     if isinstance(pricer.fund, Fund):
         parts["mortality"] = pricer.fund.mortality
-    return inputs_document(parts, source="", unit=pricer.fund.unit)
+    doubts = doubts_of(pricer.fund, pricer.economy)
+    return inputs_document(parts, source="", unit=pricer.fund.unit, warnings=doubts)
 
 
 def _smaller(controls: Controls) -> Controls:

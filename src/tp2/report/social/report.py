@@ -12,8 +12,9 @@ from tp2.economy import Curve
 from tp2.report._shared import made_by, percent
 from tp2.report.charts import Band, Fan, Lines, Series
 from tp2.report.document import Block, Caution, Document, Fact, Facts, Paragraph, Section, Table
-from tp2.report.social.figures import NAMES, SYSTEMS, figures, left_out
+from tp2.report.social.figures import NAMES, SYSTEMS, figures
 from tp2.social import Projection, Simulation, Valuation
+from tp2.social._unused import left_out
 
 Rows = list[dict[str, Any]]
 _RATE, _CHANCE = ".2%", ".1%"

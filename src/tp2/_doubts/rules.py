@@ -1,4 +1,4 @@
-"""Rules of increases and retirement that are allowed, but are more often a slip than a fact."""
+"""Rules of benefits that are allowed, but are more often a slip than a fact."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ import numpy as np
 from tp2.benefits.increases import PRICES
 from tp2.benefits.retirement import retirement_span
 from tp2.benefits.rules import tranches_of
-from tp2.members import Fund
+from tp2.members import Benefits, Fund
 from tp2.mortality import MortalityTable
 
 _LARGEST_USUAL_ADJUSTMENT = 0.12
@@ -54,6 +54,16 @@ def retirement_doubts(fund: Fund) -> Iterator[str]:
                 f"benefits.{name} is as much as {most:.1%}. It is applied for each year from the "
                 "normal age, and is not the whole adjustment."
             )
+
+
+def cash_doubts(rules: Benefits) -> Iterator[str]:
+    """What looks wrong in the lump sums."""
+    factor = rules.commutation_factor
+    if rules.commuted_share and factor is not None and not 4 <= factor <= 45:
+        yield (
+            f"benefits.commutation_factor is {factor:g}. It is the cash for each 1 of yearly "
+            "pension given up, and is usually between 9 and 30."
+        )
 
 
 def tranche_doubts(fund: Fund) -> Iterator[str]:
