@@ -1,4 +1,4 @@
-"""Rows that sum up a table and are not part of it: totals, averages and closing notes."""
+"""Rows that sum up a table and are not part of it: totals, subtotals and averages."""
 
 from __future__ import annotations
 
@@ -7,17 +7,33 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 
-from tp2._frozen import Floats
-from tp2.errors import Faults, InputError
-from tp2.io.grid import Column, Records, text_of
+from tp2.errors import Faults, InputError, doubt
+from tp2.io.grid import Cell, Column, Records, text_of
+from tp2.io.grid.cells import Mask
+from tp2.io.sums import SURE, Summary, figures_of, rounding, summaries
+from tp2.io.wording import Vocabulary, fold
 
-TOTAL = re.compile(r"(?:grand )?totals?|all (?:ages|members|years)", re.IGNORECASE)
-_SUMMARY = re.compile(
-    rf"{TOTAL.pattern}|sub-? ?totals?\b.*|totals? .*|.* totals?|averages?", re.IGNORECASE
+_TOTAL = r"tota(?:ls?|al|le|les|ux|li|lt|is)|(?:ins)?gesamt|gesamtsumme|summe|i alt|yhteensa|razem"
+TOTAL = re.compile(
+    rf"(?:grand )?(?:{_TOTAL})(?: g[eé]n[eé]rale?)?|yhteensä|all (?:ages|members|years)",
+    re.IGNORECASE,
 )
-# A long table is a row a person, and is summed up only at its foot.
-_FOOT = slice(-1_000, None)
-_REMEDY = "if it is not data, put {} in skip_rows"
+# A label that is one of these is never a record's.
+_SUMMARY = re.compile(
+    rf"{TOTAL.pattern}|(?:sub|sous)-? ?tota+ls?\b.*|totals? .*|.* totals?|zwischensumme\b.*"
+    r"|averages?|moyennes?|durchschnitt|mittelwert|gemiddelde?|promedio|genomsnitt|gj?ennemsnitt?"
+)
+# A label with one of these may be a name, so it counts only beside figures that agree.
+_HINT = Vocabulary(
+    {
+        "total": rf"{_TOTAL}|(?:sub|sous|tussen|eind)tota+le?s?|tot|overall|all|combined|aggregate"
+        r"|whole|sum(?:ma|a|men)?|somm[ea]|soma?|ensemble|tous|zusammen|alle|samen|todos|tutti"
+        r"|complessivo|sammanlagt|samlet|delsumma?|gesamt[a-z]+|avg|average|mean|medi[ao]|medel"
+    }
+)
+# Labels are read in so many rows at each end.
+_END = 1_000
+_LABELS = 3
 
 
 def without_total(
@@ -26,89 +42,134 @@ def without_total(
     groups: Collection[int] = (),
     averaged: Sequence[int] = (),
 ) -> tuple[Records, list[str]]:
-    """The table without its closing notes and total, and a sentence on each row left out.
+    """The table without its total, and a sentence on each row that is left out.
 
-    A total is left out only if it adds up. Any other row that seems to sum others is refused.
+    A first or last row is left out if its label says that it is the total, and it adds up. Any
+    other row that sums up others is refused, or doubted where that may be chance.
 
     Args:
         table: The table.
-        summed: The columns that a total must agree with.
+        summed: The columns that add up, with any count first.
         groups: Columns of the user's own labels, in which "Total" may be a name.
+        averaged: Columns such as age, in which a total has a mean or nothing.
     """
-    names = map(table.grid.store.row_name, table.note_rows.tolist())
-    notes = [f"The note in {name} is left out." for name in names][::-1]
-    if len(table) > 1 and TOTAL.fullmatch(_label(table, -1, groups)):
-        filled = [table[index] for index in summed if table[index].cell(-1) != ""]
-        _require_no_summary(table.take(slice(-1)), groups)
-        for column in filled:
-            require_total(column, f"put {table.rows[-1] + 1} in skip_rows")
-        notes.append(f"The total in {_last_row(table)} is left out.")
-        return table.take(slice(-1)), notes
-    _require_no_summary(table, groups)
-    unlabelled = len(table) > 2 and table[0].cell(-1) == "" and table[0].blanks().sum() == 1
-    if unlabelled and summed and all(_is_bare_total(table[index]) for index in summed):
-        cause = "seems to be the total of the rows above; " + _REMEDY.format(table.rows[-1] + 1)
-        raise InputError.at(table.place(-1), cause)
-    return table, notes
+    notes = [f"The note in {_row(table, row)} is left out." for row in table.note_rows[::-1]]
+    ends = (-1, 0) if len(table) > 1 else ()
+    end = next((end for end in ends if TOTAL.fullmatch(_label(table, end, groups))), None)
+    rest = table if end is None else table.take(slice(-1) if end else slice(1, None))
+    found = summaries(rest, summed, averaged, _hinted(rest, summed, groups))
+    if end is None:
+        # A label that may be a name settles it where the figures agree.
+        for one in found:
+            sure = one.kind == "total" and len(one.block) == len(table) - 1 and one.bits >= SURE
+            if sure and _HINT.values_in(_label(table, one.position, groups)):
+                rest = table.take(slice(one.block.start, one.block.stop))
+                _judge(
+                    rest, summaries(rest, summed, averaged, _hinted(rest, summed, groups)), groups
+                )
+                return rest, [*notes, _left_out(table, one.position)]
+    _judge(rest, found, groups)
+    if end is None:
+        return table, notes
+    given = [table[index] for index in summed if table[index].cell(end) != ""]
+    for number, column in enumerate(given):
+        # Beside a total count, an amount may be an average.
+        if not number or not _may_be_mean(column, end):
+            require_total(column, f"put {table.rows[end] + 1} in skip_rows", end)
+    return rest, [*notes, _left_out(table, end)]
 
 
-def require_total(column: Column, remedy: str) -> None:
-    """Refuse a column whose last cell is not the total of the others."""
-    if not _adds_up(column):
+def _left_out(table: Records, position: int) -> str:
+    return f"The total in {_row(table, table.rows[position])} is left out."
+
+
+def require_total(column: Column, remedy: str, end: int = -1) -> None:
+    """Refuse a column whose last cell, or first if `end` is 0, is not the total of the others."""
+    values = figures_of(column)
+    parts, total = np.nan_to_num(np.delete(values, end)), values[end]
+    if not abs(parts.sum() - total) <= rounding(parts, total):
         raise InputError.at(
-            column.place(-1),
-            f"{text_of(column.cell(-1))!r:.60} is not the total of the rows above, so some may be "
-            f"missing; to read them as they are, {remedy}",
+            column.place(end),
+            f"{text_of(column.cell(end))!r:.60} is not the total of the rows "
+            f"{'above' if end else 'below'}, so some may be missing; to read them as they are, "
+            f"{remedy}",
         )
 
 
-def _last_row(table: Records) -> str:
-    return table.grid.store.row_name(int(table.rows[-1]))
+def _may_be_mean(column: Column, end: int) -> bool:
+    values = figures_of(column)
+    parts = np.delete(values, end)
+    return bool((parts >= values[end]).any() and (parts <= values[end]).any())
+
+
+def _row(table: Records, row: int) -> str:
+    return table.grid.store.row_name(int(row))
 
 
 def _label(table: Records, position: int, groups: Collection[int]) -> str:
     """A row's first cell that is not blank, unless it is a name that other rows have too."""
     for index, cell in enumerate(table.grid.row(int(table.rows[position]))):
         if cell != "":
-            shared = index in groups and table[index].take(_FOOT).cells().count(cell) > 1
+            near = table[index].take(slice(-_END, None) if position else slice(_END))
+            shared = index in groups and near.cells().count(cell) > 1
             return "" if shared else text_of(cell).rstrip(": ")
     return ""
 
 
-def _require_no_summary(table: Records, groups: Collection[int]) -> None:
-    table, faults = table.take(_FOOT), Faults()
-    unseen = np.ones(len(table), dtype=np.bool_)
+def _ends(table: Records) -> Mask:
+    ends = np.zeros(len(table), dtype=np.bool_)
+    ends[:_END] = ends[-_END:] = True
+    return ends
+
+
+def _is_hint(cell: Cell) -> bool:
+    return isinstance(cell, str) and not cell[:1].isdigit() and bool(_HINT.values_in(cell[:80]))
+
+
+def _hinted(table: Records, summed: Sequence[int], groups: Collection[int]) -> Mask:
+    """The rows with a word for a total in one of their first cells, if most rows have none."""
+    hinted, ends = np.zeros(len(table), dtype=np.bool_), _ends(table)
+    for index in range(len(table.header))[: _LABELS * bool(summed)]:
+        if index not in summed:
+            found = table[index].take(ends).where(_is_hint)
+            hinted[ends] |= found & (2 * found.sum() <= len(found))
+    return hinted
+
+
+def _is_summary(cell: Cell) -> bool:
+    return isinstance(cell, str) and bool(_SUMMARY.fullmatch(fold(cell[:200]).rstrip(": ")))
+
+
+def _judge(table: Records, found: list[Summary], groups: Collection[int]) -> None:
+    """Refuse the rows that are summaries by their labels or their figures, and doubt the rest."""
+    causes, unseen = dict[int, tuple[str, str]](), _ends(table)
     for index in range(len(table.header)):
-        column = table[index]
+        positions = np.flatnonzero(unseen)
+        column = table[index].take(positions)
         if index not in groups:
-            labels = (text_of(cell).rstrip(": ")[:200] for cell in column.cells())
-            odd = unseen & np.array([_SUMMARY.fullmatch(text) is not None for text in labels])
-            with faults.catching():
-                cause = "seems to sum up other rows; " + _REMEDY.format("its row's number")
-                column.require(~odd, cause)
-        if not (unseen := unseen & column.blanks()).any():
+            for at in np.flatnonzero(column.where(_is_summary)).tolist():
+                cause = f"{text_of(column.cell(at))!r:.60} seems to sum up other rows"
+                causes[int(positions[at])] = column.place(at), cause
+        unseen[positions] = column.blanks()
+        if not unseen.any():
             break
+    for one in found:
+        first, last = table.rows[[one.block[0], one.block[-1]]]
+        span = f"{_row(table, first)} to {_row(table, last)}"
+        if len(one.block) == len(table) - 1:
+            span = f"the rows {'above' if one.position else 'below'}"
+        if one.bits >= SURE:
+            cause = f"seems to be the {one.kind} of {span}"
+            causes.setdefault(one.position, (table.place(one.position), cause))
+        elif one.position not in causes:
+            doubt(
+                table.place(one.position),
+                f"is read as data, but may be the {one.kind} of {span}; if it is, "
+                f"put {table.rows[one.position] + 1} in skip_rows",
+            )
+    faults, positions = Faults(), sorted(causes)
+    rows = ", ".join(str(table.rows[position] + 1) for position in positions[:60])
+    for position in positions[:10]:
+        place, cause = causes[position]
+        faults.add(place, f"{cause}; if it is not data, put {rows} in skip_rows")
     faults.check()
-
-
-def _adds_up(column: Column) -> bool:
-    """Whether the last cell is the sum of the others, as nearly as their rounding allows."""
-    read = column.grid.store.numerals(column.index, column.rows)
-    values = column.take(np.isfinite(read.point) | np.isfinite(read.comma)).numbers()
-    if not (np.isfinite(read.point[-1]) or np.isfinite(read.comma[-1])):
-        return False
-    # A figure too large to add is named by its own reader.
-    values = np.clip(values, -1e100, 1e100)
-    parts, total = values[:-1], values[-1]
-    step = max(_last_digit(parts) * np.sqrt(len(parts)), _last_digit(values[-1:]))
-    return bool(abs(parts.sum() - total) <= min(step, 0.005 * abs(total)) + 1e-9 * abs(total))
-
-
-def _is_bare_total(column: Column) -> bool:
-    with Faults().catching():
-        return _adds_up(column)
-    return False
-
-
-def _last_digit(values: Floats) -> float:
-    return next((10.0**-n for n in range(9) if np.array_equal(values.round(n), values)), 0.0)
