@@ -151,7 +151,7 @@ def test_many_faults_are_counted(table):
         ('a,b\n1,"\n2,"\n3,x\n', "row 2: opens a quote"),
         ('a,b\n1,"x\n2,"y"\n', "row 2: opens a quote"),
         (b"\x00\x01\x02\xff" * 9, "is not text"),
-        (b"\xd0\xcf\x11\xe0", r"old \.xls"),
+        (b"\xd0\xcf\x11\xe0", r"cannot be read as an \.xls workbook"),
         ("a,b\n" + "1," * 20_000, "limit of 16,384 columns"),
     ],
 )

@@ -6,7 +6,8 @@ import datetime
 import re
 import unicodedata
 from dataclasses import dataclass
-from typing import TypeAlias
+from functools import cache
+from typing import ClassVar, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,11 +29,29 @@ class Percentage(float):
     """A workbook's number that is shown with a per cent sign, and so is known to be a decimal."""
 
 
+class Money(float):
+    """A workbook's number that is shown in a currency. Each currency has its own subclass."""
+
+    currency: ClassVar[str]
+
+    @staticmethod
+    @cache
+    def of(currency: str) -> type[Money]:
+        return type("Money", (Money,), {"currency": currency})
+
+
 Mask: TypeAlias = NDArray[np.bool_]
 # Text is trimmed, and a blank is "". Only workbooks and DataFrames hold the other kinds.
 Cell: TypeAlias = str | float | datetime.date | ErrorCell
 
-_ERRORS = {"#N/A", "#VALUE!", "#REF!", "#DIV/0!", "#NUM!", "#NAME?", "#NULL!", "#SPILL!", "#CALC!"}
+NO_VALUE = ErrorCell("of a formula with no saved value; open the workbook and save it again")
+# As spreadsheets write them in English, and in other European languages.
+_ERRORS = {
+    *("#N/A", "#VALUE!", "#REF!", "#DIV/0!", "#NUM!", "#NAME?", "#NULL!", "#SPILL!", "#CALC!"),
+    *("#NV", "#WERT!", "#BEZUG!", "#ZAHL!", "#VALEUR!", "#NOM?", "#NOMBRE!", "#N/B", "#WAARDE!"),
+    *("#VERW!", "#DEEL/0!", "#NAAM?", "#N/D", "#¡VALOR!", "#¡REF!", "#¡DIV/0!", "#VALOR!"),
+    *("#VALORE!", "#RIF!", "#NOME?", "#SAKNAS!", "#VÄRDEFEL!", "#I/T", "#VERDI!", "#VÆRDI!"),
+}
 _DASHES = "-\u2010\u2011\u2012\u2013\u2014\u2015\u2212"
 _AROUND_NONE = re.compile(rf"[{_DASHES}.:/\\_*…·•<>()\[\] ]")
 _NONE_WORDS = {
@@ -89,6 +108,7 @@ class Numerals:
 
     point: Floats
     comma: Floats
+    currencies: frozenset[str] = frozenset()
 
 
 def text_cell(text: str) -> Cell:

@@ -3,25 +3,23 @@
 from __future__ import annotations
 
 import datetime
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
 from tp2._frozen import Integers
-from tp2.errors import InputError
+from tp2.errors import InputError, doubt
 from tp2.io.grid import dates
 from tp2.io.grid.cells import Cell, shown, text_of
-
-if TYPE_CHECKING:
-    from tp2.io.grid.column import Column
+from tp2.io.grid.column_cells import ColumnCells
 
 _ORDER_NAMES = {"dmy": "day", "mdy": "month", "ymd": "year"}
 _DAYS_LIKE_MONTHS = 12
+_TELLING_CELLS = 4
 
 
 def days_of(
-    column: Column,
+    column: ColumnCells,
     allow_blank: bool,
     usual_order: str | None,
     years: dates.Years | None,
@@ -40,7 +38,7 @@ def days_of(
         elif column.has_day_numbers and (number := dates.day_number(cells[code])):
             both[code] = epoch + number
     order = _order(column, both[:, 0], both[:, 1], usual_order)
-    _refuse_half_converted(column, both)
+    _check_half_converted(column, both)
     ordinals = both[:, int(order == "mdy")][codes]
 
     def cause(cell: Cell) -> str:
@@ -55,7 +53,7 @@ def days_of(
     return days
 
 
-def _in_full(column: Column, years: dates.Years | None) -> list[Cell]:
+def _in_full(column: ColumnCells, years: dates.Years | None) -> list[Cell]:
     """The distinct cells, with the two-digit years that the user or the reader settles."""
     cells, spelling = column.distinct.values, column.grid.spelling
     if spelling.century is not None:
@@ -73,7 +71,9 @@ def _in_full(column: Column, years: dates.Years | None) -> list[Cell]:
     return full
 
 
-def _order(column: Column, day_first: Integers, month_first: Integers, usual: str | None) -> str:
+def _order(
+    column: ColumnCells, day_first: Integers, month_first: Integers, usual: str | None
+) -> str:
     if (stated := column.grid.spelling.date_order) in ("dmy", "mdy"):
         return stated
     only_day = np.count_nonzero((day_first > 0) & (month_first == 0))
@@ -92,7 +92,7 @@ def _order(column: Column, day_first: Integers, month_first: Integers, usual: st
     )
 
 
-def _refuse_half_converted(column: Column, both: Integers) -> None:
+def _check_half_converted(column: ColumnCells, both: Integers) -> None:
     """A spreadsheet that expects the other order swaps what it can, and leaves the rest as text."""
     cells = column.distinct.values
     clear, one_way = both[:, 0] == both[:, 1], (both[:, 0] > 0) != (both[:, 1] > 0)
@@ -108,10 +108,14 @@ def _refuse_half_converted(column: Column, both: Integers) -> None:
         return
     first, day = int(np.argmax(column.distinct.codes == swapped[0])), taken[swapped[0]]
     other = day.replace(month=day.day, day=day.month)
-    raise InputError.at(
-        column.place(first),
+    cause = (
         f"holds {day:%d %B %Y}, which may have been {other:%d %B %Y}: every true date in the "
         "column has a day up to 12, and every later day is text, such as "
         f"{shown(cells[int(np.argmax(one_way))])}. A spreadsheet that expects the other order of "
-        "day and month does that; read the file that it was made from",
+        "day and month does that; read the file that it was made from"
     )
+    # Two dates in five have a day up to 12, so a cell or two may be so by chance.
+    sample = np.isin(column.distinct.codes, [*swapped, *np.flatnonzero(one_way)])
+    if np.count_nonzero(sample) >= _TELLING_CELLS:
+        raise InputError.at(column.place(first), cause)
+    doubt(column.place(first), cause)

@@ -5,10 +5,13 @@ from __future__ import annotations
 import codecs
 import os
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 
-from tp2._files import PathLike
+from tp2._files import PathLike, note_input
 from tp2.errors import InputError
 from tp2.io.grid import limits
+from tp2.io.grid.code_pages import likeliest
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -17,9 +20,22 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_CONTROLS = re.compile(rb"[\x01-\x08\x0e-\x19]")
+_NOT_TEXT = "is not text in UTF-8, UTF-16 or a usual code page; save it as UTF-8"
 # A few accented letters, with at most a common sign on either side.
 _SIGN = "[£€¥§©®°ºª±µ²½«»¿¡…·\u2013\u2014\u2018\u2019\u201c\u201d\u201e]?"
 _WESTERN = re.compile(f"{_SIGN}([À-ÏÑ-ÖØ-Üß-ïñ-öø-üŒœŠšŽž]{{0,3}}){_SIGN}")
+
+
+@contextmanager
+def within_memory(place: object) -> Iterator[None]:
+    """Turn running out of memory into a fault that names the file, or else the DataFrame."""
+    try:
+        yield
+    except MemoryError:
+        name = os.fspath(place) if isinstance(place, str | os.PathLike) else "DataFrame"
+        cause = "is too large for the memory that is free; close other programs, or split it"
+        raise InputError.at(name, cause) from None
 
 
 def read_bytes(path: PathLike, limit: int = limits.FILE_BYTES) -> bytes:
@@ -27,13 +43,16 @@ def read_bytes(path: PathLike, limit: int = limits.FILE_BYTES) -> bytes:
     if not isinstance(path, str | os.PathLike):
         raise InputError.at("path", f"must name a file, and cannot be a {type(path).__name__}")
     place = os.fspath(path)
+    note_input(path)
     try:
-        with open(path, "rb") as file:
+        with within_memory(place), open(path, "rb") as file:
             size = os.fstat(file.fileno()).st_size
             # A pipe reports no size.
             data = b"" if size > limit else file.read() if size else file.read(limit + 1)
     except FileNotFoundError:
         raise InputError.at(place, "there is no such file") from None
+    except InputError:
+        raise
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", error)
         raise InputError.at(place, f"cannot be read: {cause}") from None
@@ -62,7 +81,25 @@ def decode(data: bytes, place: str) -> str:
             continue
         if "\0" not in text:
             return text.lstrip("\ufeff")
-    raise InputError.at(place, "is not text in UTF-8, UTF-16 or Windows-1252; save it as UTF-8")
+    raise InputError.at(place, _NOT_TEXT)
+
+
+def decode_table(data: bytes, place: str, encoding: str | None = None) -> str:
+    """As `decode`, but in the code page that is given, or else in the one that fits best."""
+    if encoding and not data.startswith(tuple(mark for mark, _ in _MARKS)):
+        try:
+            return data.decode(encoding)
+        except UnicodeError:
+            raise InputError.at(place, f"is not text in {encoding}; change encoding") from None
+    if "cp1252" not in _encodings(data) or b"\0" in data:
+        return decode(data, place)
+    try:
+        return data.decode()
+    except UnicodeDecodeError:
+        head = data[:2000]
+        if len(_CONTROLS.findall(head)) > 1 + len(head) / 50:
+            raise InputError.at(place, _NOT_TEXT) from None
+        return data.decode(likeliest(data), errors="replace")
 
 
 def seems_garbled(text: str) -> bool:

@@ -7,6 +7,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,14 +15,15 @@ from numpy.typing import NDArray
 from tp2._core.text import cells as kernel
 from tp2._frozen import Integers
 from tp2.errors import InputError
-from tp2.io.grid import limits
+from tp2.io.grid import currencies, limits
 from tp2.io.grid.cells import Cell, Distinct, Mask, Numerals, text_cell
-from tp2.io.grid.decoding import decode
-from tp2.io.grid.numbers import SIGNS
+from tp2.io.grid.decoding import decode_table
 from tp2.io.grid.store import Store
 
 _SAMPLE_CHARACTERS = 100_000
 _SAMPLE_LINES = 300
+# The signs that the kernel reads before digits, by their first byte.
+_KERNEL_SIGNS = {sign.encode()[0]: currencies.NAMES[sign] for sign in "$£€"}
 _QUOTED = re.compile(r'"[^"]*"')
 _DECLARED = re.compile(r'"?sep=([,;|:\t])"?[\r\n]', re.IGNORECASE)
 
@@ -54,10 +56,10 @@ def _tabbed(data: bytes) -> Iterator[bytes]:
 class TextStore(Store):
     """Keeps the file as UTF-8 with the place of each cell, and converts a column when asked."""
 
-    def __init__(self, data: bytes, place: str) -> None:
-        if not data.isascii() or b"\0" in data:
-            text = decode(data, place).replace("\u00a0", " ").replace("\u202f", " ")
-            data, self.mixes_currencies = text.encode(), sum(sign in text for sign in SIGNS) > 1
+    def __init__(self, data: bytes, place: str, encoding: str | None = None) -> None:
+        if encoding or not data.isascii() or b"\0" in data:
+            text = decode_table(data, place, encoding)
+            data = text.replace("\u00a0", " ").replace("\u202f", " ").encode(errors="replace")
             del text
         # Old programs end a file with Ctrl-Z.
         data = data.removesuffix(b"\x1a")
@@ -95,11 +97,12 @@ class TextStore(Store):
     def numerals(self, column: int, rows: Integers) -> Numerals:
         spans = self._spans(column, rows)
         point, comma = kernel.numbers(self._data, spans)
-        left = np.flatnonzero(np.isnan(point) & np.isnan(comma) & (spans[:, 1] > spans[:, 0]))
-        if len(left):
+        unread = np.isnan(point) & np.isnan(comma)
+        names = self._signs_before(spans, ~unread)
+        if len(left := np.flatnonzero(unread & (spans[:, 1] > spans[:, 0]))):
             rest = super().numerals(column, rows[left])
-            point[left], comma[left] = rest.point, rest.comma
-        return Numerals(point, comma)
+            point[left], comma[left], names = rest.point, rest.comma, names | rest.currencies
+        return Numerals(point, comma, names)
 
     def blanks(self, column: int, rows: Integers) -> Mask:
         spans = self._spans(column, rows)
@@ -113,6 +116,25 @@ class TextStore(Store):
         before = np.searchsorted(self._percent_positions, spans)
         return before[:, 1] > before[:, 0]
 
+    def identifiers(self, column: int, rows: Integers) -> NDArray[Any]:
+        starts, stops = self._spans(column, rows).T
+        sizes = stops - starts
+        width = max(int(sizes.max(initial=0)), 1)
+        if width > limits.IDENTIFIER_CHARACTERS or len(self._data) < width:
+            return super().identifiers(column, rows)
+        last = len(self._data) - width
+        windows: NDArray[Any] = np.ndarray(last + 1, f"S{width}", self._data, strides=(1,))
+        found: NDArray[Any] = windows[np.minimum(starts, last)]
+        if sizes.min(initial=width) < width:
+            letters = found.view(np.uint8).reshape(-1, width)
+            letters *= np.tri(width + 1, width, -1, np.uint8).take(sizes, axis=0)
+        for late in np.flatnonzero(starts > last):
+            found[late] = self._data[starts[late] : stops[late]]
+        return found
+
+    def cell_count(self, row: int) -> int:
+        return int(self._firsts[row + 1] - self._firsts[row])
+
     def misaligned(self, header: int, rows: Integers) -> Mask:
         widths, width = self._widths[rows], self._widths[header]
         if self.delimiter == " ":
@@ -123,6 +145,19 @@ class TextStore(Store):
         telling = np.count_nonzero(extra) <= len(rows) / 2 and bool((widths < width).any())
         bad: Mask = (widths > width) | (extra & telling)
         return bad
+
+    @cached_property
+    def _signs(self) -> dict[int, str]:
+        return {byte: name for byte, name in _KERNEL_SIGNS.items() if byte in self._data}
+
+    def _signs_before(self, spans: NDArray[np.int32], read: Mask) -> frozenset[str]:
+        """The currencies of the cells that the kernel has read."""
+        if not self._signs:
+            return frozenset()
+        text, starts = np.frombuffer(self._data, dtype=np.uint8), spans[:, 0][read]
+        firsts = text[starts]
+        firsts = np.append(firsts, text[starts[firsts == ord("-")] + 1])
+        return frozenset(name for byte, name in self._signs.items() if (firsts == byte).any())
 
     @cached_property
     def _percent_positions(self) -> Integers:

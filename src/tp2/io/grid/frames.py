@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from decimal import Decimal
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tp2._frozen import Integers
 from tp2.io.grid.cells import Cell, Distinct, Mask, Numerals, to_cell
@@ -16,6 +18,8 @@ if TYPE_CHECKING:
 
 
 def _cell(value: object) -> Cell:
+    if isinstance(value, Decimal):
+        value = int(value) if value.is_finite() and value == int(value) else float(value)
     return to_cell(value.item() if isinstance(value, np.number) else value)
 
 
@@ -23,7 +27,7 @@ class FrameStore(Store):
     """Reads the frame's own arrays, and never changes them."""
 
     def __init__(self, frame: pd.DataFrame) -> None:
-        self._labels = frame.index
+        self.index = frame.index
         named = any(name is not None and name not in frame.columns for name in frame.index.names)
         self._frame = frame.reset_index(allow_duplicates=True) if named else frame
 
@@ -41,7 +45,11 @@ class FrameStore(Store):
     def distinct(self, column: int, rows: Integers) -> Distinct:
         if column >= self._frame.shape[1]:
             return Distinct([""], np.zeros(len(rows), dtype=np.int64))
-        codes, found = self._frame.iloc[np.maximum(rows - 1, 0), column].factorize()
+        cells = self._frame.iloc[np.maximum(rows - 1, 0), column]
+        try:
+            codes, found = cells.factorize()
+        except TypeError:  # lists and the like
+            codes, found = cells.map(str, na_action="ignore").factorize()
         values = [_cell(value) for value in found]
         for special, cell in ((codes < 0, ""), (rows == 0, self.row(0)[column])):
             if special.any():
@@ -65,8 +73,15 @@ class FrameStore(Store):
             return super().percent_signs(column, rows)
         return np.zeros(len(rows), dtype=np.bool_)
 
+    def identifiers(self, column: int, rows: Integers) -> NDArray[Any]:
+        if self._holds_numbers(column, rows):
+            values: NDArray[Any] = self._frame.iloc[:, column].to_numpy()
+            if values.dtype.kind in "iu":
+                return values[rows - 1]
+        return super().identifiers(column, rows)
+
     def row_name(self, index: int) -> str:
-        return f"index {self._labels[index - 1]}" if index else "header"
+        return f"index {self.index[index - 1]}" if index else "header"
 
     def _holds_numbers(self, column: int, rows: Integers) -> bool:
         inside = column < self._frame.shape[1] and bool(rows.all())

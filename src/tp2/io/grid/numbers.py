@@ -8,18 +8,23 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from tp2.io.grid.cells import Cell, Numerals
+from tp2.io.grid import currencies
+from tp2.io.grid.cells import Cell, Money, Numerals
 
-SIGNS = "$£€¥₹"
-_CURRENCY = r"(?:US\$|[$£€¥₹]|R|USD|GBP|EUR|ZAR|CHF|CAD|AUD)"
+# Anything that may be a currency; `currencies.named` says whether it is one.
+_SIGN = r"[^-+0-9.,'()% ]{1,5}"
 _DRESSED = re.compile(
-    rf"(?P<open>\()?(?P<sign>[-+]?)(?:{_CURRENCY}\s*)?(?P<inner>[-+]?)"
-    r"(?P<digits>[0-9.,][0-9.,' ]*?)(?:[eE](?P<power>[-+]?[0-9]{1,3}))?"
-    rf"\s*(?:(?P<percent>%)|{_CURRENCY})?(?(open)\))"
+    rf"(?P<lead>[-+(]?) *(?:(?P<before>{_SIGN}(?:(?<=[^\W\d])\.(?=[ 0-9]))?) *(?P<inner>[-+(]?) *)?"
+    r"(?P<digits>[0-9.,](?:[0-9.,' ]*[0-9.,])?)(?:[eE](?P<power>[-+]?[0-9]{1,3}))?"
+    r"(?P<whole>(?<=[.,])--?|[:/]-)? *(?P<close>[-)]?) *"
+    rf"(?:(?:(?P<percent>%)|(?P<after>{_SIGN}\.?)) *(?P<tail>[-)]?))?"
 )
-_LOOKALIKES = str.maketrans("\u2212\u2013\u00a0\u202f\u2009\u2019", "--   '")
+_NOTHING = re.compile(rf"({_SIGN}\.?) *--?|--? *({_SIGN}\.?)")
+_SIGNS = {"": "", "+": "", "-": "-", "()": "-"}
+_LOOKALIKES = str.maketrans("\u2212\u2013\u2014\u00a0\u202f\u2009\u2019", "---   '")
 _INFINITE = {"inf", "+inf", "infinity", "∞"}
 _LONGEST = 60
+_NO_NUMBER = math.nan, math.nan, None
 
 
 def _digits(mark: str, other: str) -> re.Pattern[str]:
@@ -32,35 +37,51 @@ _DIGITS = {".": _digits(".", ","), ",": _digits(",", ".")}
 _TO_PLAIN = {".": str.maketrans("", "", ",' "), ",": str.maketrans(",", ".", ".' ")}
 
 
-def readings(cell: Cell) -> tuple[float, float]:
-    """The cell's number if the decimal mark is a point, and if it is a comma; else NaN."""
+def _read(cell: Cell) -> tuple[float, float, str | None]:
+    """Both of the cell's readings, and its currency."""
     if isinstance(cell, float):
-        return cell, cell
+        return cell, cell, cell.currency if isinstance(cell, Money) else None
     if not isinstance(cell, str) or len(cell) > _LONGEST:
-        return math.nan, math.nan
-    parts = _DRESSED.fullmatch(cell.translate(_LOOKALIKES))
-    if parts is None:
-        return (math.inf, math.inf) if cell.lower() in _INFINITE else (math.nan, math.nan)
-    sign = ("-" if parts["open"] else "") + parts["sign"] + parts["inner"]
-    power = int(parts["power"] or 0) - 2 * bool(parts["percent"])
+        return _NO_NUMBER
+    text = cell if cell.isascii() else cell.translate(_LOOKALIKES)
+    if (parts := _DRESSED.fullmatch(text)) is None:
+        # The accounting format shows 0 as a dash beside the currency.
+        if (dash := _NOTHING.fullmatch(text)) and (name := currencies.named(dash[1] or dash[2])):
+            return 0.0, 0.0, name
+        return (math.inf, math.inf, None) if cell.lower() in _INFINITE else _NO_NUMBER
+    lead, before, inner, digits, power, whole, close, percent, after, tail = parts.groups("")
+    sign, name = _SIGNS.get(lead + inner + close + tail), None
+    if before or after:
+        first, name = currencies.named(before or after), currencies.named(after or before)
+        # "$100 CAD" says which dollar it is.
+        if name is None or (first != name and (first not in currencies.SHARED or after != name)):
+            return _NO_NUMBER
+    if sign is None or (whole and power):
+        return _NO_NUMBER
+    exponent = int(power or 0) - 2 * bool(percent)
     point, comma = (
-        float(f"{sign}{parts['digits'].translate(_TO_PLAIN[mark])}e{power}")
-        if len(sign) < 2 and _DIGITS[mark].fullmatch(parts["digits"])
+        float(f"{sign}{digits.translate(_TO_PLAIN[mark])}e{exponent}")
+        if _DIGITS[mark].fullmatch(digits) and not (whole and mark in digits[:-1])
         else math.nan
         for mark in ".,"
     )
-    return point, comma
+    return point, comma, name
+
+
+def readings(cell: Cell) -> tuple[float, float]:
+    """The cell's number if the decimal mark is a point, and if it is a comma; else NaN."""
+    return _read(cell)[:2]
 
 
 def currency(cell: Cell) -> str | None:
-    """The currency sign that a cell shows."""
-    return next((sign for sign in SIGNS if isinstance(cell, str) and sign in cell), None)
+    """The currency of an amount: its code, or a sign such as "$" or "kr" that several share."""
+    return _read(cell)[2]
 
 
 def numerals_of(cells: Sequence[Cell]) -> Numerals:
     """Both readings of each cell."""
-    both = np.array([readings(cell) for cell in cells], dtype=np.float64).reshape(-1, 2)
-    return Numerals(both[:, 0], both[:, 1])
+    point, comma, names = zip(*map(_read, cells), strict=True) if cells else ((), (), ())
+    return Numerals(np.array(point, float), np.array(comma, float), frozenset(names) - {None})
 
 
 def marks_shown(numerals: Numerals) -> dict[str, int]:

@@ -4,58 +4,99 @@ from __future__ import annotations
 
 import os
 import sys
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from typing import TYPE_CHECKING, TypeAlias, Union
 
 from tp2._files import PathLike
 from tp2.errors import InputError
+from tp2.io.grid import formats
 from tp2.io.grid.cells import Spelling, key
-from tp2.io.grid.decoding import read_bytes
+from tp2.io.grid.decoding import decode_table, read_bytes, within_memory
 from tp2.io.grid.delimited import TextStore
 from tp2.io.grid.frames import FrameStore
-from tp2.io.grid.table import Grid, Records, Wanted, listed
+from tp2.io.grid.store import Store
+from tp2.io.grid.table import Grid, HeaderRows, Records, Wanted, listed
 
 if TYPE_CHECKING:
     import pandas as pd
 
 Source: TypeAlias = Union[PathLike, "pd.DataFrame"]
 
-_ZIP = (b"PK\x03\x04", b"PK\x05\x06")
-_UNREAD = {
-    b"\xd0\xcf\x11\xe0": "is an old .xls workbook or is locked by a password; save it as .xlsx",
-    b"%PDF-": "is a PDF; tables are read from CSV and .xlsx files",
-    b"\x1f\x8b": "is compressed with gzip; unpack it first",
-}
-_READ_FROM_ZIP = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm")
+# A zip is searched for the first of these groups that it holds.
+_READ_FROM_ZIP = ((".csv", ".tsv", ".txt", ".xlsx", ".xlsm"), (".xls", ".ods", ".parquet"))
 
 
 def grids_in(data: bytes, place: str, spelling: Spelling, *, packed: bool = False) -> list[Grid]:
     """Every sheet in a file's bytes. The kind of file is told from its content, not its name."""
-    for start, cause in _UNREAD.items():
-        if data.startswith(start):
-            raise InputError.at(place, cause)
-    if not data.startswith(_ZIP):
-        return [Grid(place, "", TextStore(data, place), spelling)]
+    with within_memory(place):
+        kind = formats.kind_of(data, place)
+        if kind != "zip":
+            stores = _stores(kind, data, place, spelling.encoding)
+        elif (book := _zipped_book(data, place)) is not None:
+            stores = book
+        elif packed:
+            raise InputError.at(place, "is an archive within an archive; unpack it first")
+        else:
+            files = _unzipped(data, place).items()
+            return [g for name, file in files for g in grids_in(file, name, spelling, packed=True)]
+        return [Grid(place, sheet, store, spelling) for sheet, store in stores.items()]
 
-    from tp2.io.grid.archives import open_archive, require_room, unpack
-    from tp2.io.grid.workbooks import sheet_stores
+
+def _stores(kind: str, data: bytes, place: str, encoding: str | None) -> Mapping[str, Store]:
+    if kind == "text":
+        return {"": TextStore(data, place, encoding)}
+
+    from tp2.io.grid import old_workbooks, parquet, web_pages, xml_books
+
+    if kind == "parquet":
+        return {"": parquet.parquet_store(data, place)}
+    if kind == "web page":
+        return web_pages.table_stores(decode_table(data, place, encoding), place)
+    if kind == "xls":
+        return old_workbooks.sheet_stores(data, place)
+    if kind == "excel 2003":
+        return xml_books.excel_2003_stores(data.lstrip(), place)
+    return xml_books.open_document_stores(data, place)
+
+
+def _zipped_book(data: bytes, place: str) -> Mapping[str, Store] | None:
+    from tp2.io.grid import workbooks, xml_books
+    from tp2.io.grid.archives import open_archive, unpack
 
     archive = open_archive(data, place)
     names = archive.namelist()
+    formats.refuse_other_documents(names, place)
     if "[Content_Types].xml" in names:
-        stores = sheet_stores(data, archive, place)
-        return [Grid(place, sheet, store, spelling) for sheet, store in stores.items()]
-    if packed:
-        raise InputError.at(place, "is an archive within an archive; unpack it first")
-    names = [n for n in names if n.lower().endswith(_READ_FROM_ZIP) and "__MACOSX" not in n]
-    if not names:
-        raise InputError.at(place, "holds no CSV or .xlsx file; save the table as one of those")
+        return workbooks.sheet_stores(data, archive, place)
+    if "encrypted-package" in names:
+        raise InputError.at(place, formats.LOCKED)
+    if "content.xml" not in names or "META-INF/manifest.xml" not in names:
+        return None
+    manifest = unpack(archive, "META-INF/manifest.xml", place)
+    if b"encryption-data" in manifest:
+        raise InputError.at(place, formats.LOCKED)
+    stores = xml_books.open_document_stores(unpack(archive, "content.xml", place), place)
+    if not stores:
+        raise formats.unread(place, "an OpenDocument text or presentation")
+    return stores
+
+
+def _unzipped(data: bytes, place: str) -> dict[str, bytes]:
+    from tp2.io.grid.archives import open_archive, require_room, unpack
+
+    archive = open_archive(data, place)
+    held = [name for name in archive.namelist() if "__MACOSX" not in name]
+    groups = ([name for name in held if name.lower().endswith(ends)] for ends in _READ_FROM_ZIP)
+    if not (names := next(filter(None, groups), None)):
+        raise InputError.at(
+            place, f"holds no CSV file or workbook, but {listed(held) or 'nothing'}"
+        )
     files = {f"{place}/{name}": unpack(archive, name, place) for name in names}
-    books = (open_archive(file, name) for name, file in files.items() if file.startswith(_ZIP))
+    books = (
+        open_archive(file, name) for name, file in files.items() if file.startswith(formats.ZIP)
+    )
     require_room(books, len(data), place)
-    return [
-        grid for name, file in files.items() for grid in grids_in(file, name, spelling, packed=True)
-    ]
+    return files
 
 
 def read_grids(
@@ -66,6 +107,7 @@ def read_grids(
     date_order: str | None = None,
     century: int | None = None,
     encoding: str | None = None,
+    header_rows: HeaderRows = None,
 ) -> list[Grid]:
     """Every sheet of a source, or those named `sheet`."""
     spelling = Spelling(decimal, date_order, century, encoding)
@@ -77,6 +119,7 @@ def read_grids(
         raise InputError.at("path", f"must be a path or a DataFrame, not a {type(source).__name__}")
     if not grids:
         raise InputError.at(str(source), "has no sheets")
+    grids = [grid.headed(header_rows) for grid in grids]
     if sheet is None:
         return grids
     chosen = [grid for grid in grids if grid.sheet == sheet]
@@ -101,6 +144,7 @@ def read_grid(
     date_order: str | None = None,
     century: int | None = None,
     encoding: str | None = None,
+    header_rows: HeaderRows = None,
 ) -> Grid:
     """The sheet that is named, or else the only one that is not empty."""
     grids = read_grids(
@@ -110,6 +154,7 @@ def read_grid(
         date_order=date_order,
         century=century,
         encoding=encoding,
+        header_rows=header_rows,
     )
     return _only([grid for grid in grids if grid.top_rows()] or grids[:1])
 
@@ -124,6 +169,7 @@ def read_table(
     date_order: str | None = None,
     century: int | None = None,
     encoding: str | None = None,
+    header_rows: HeaderRows = None,
 ) -> Records:
     """The table in the one sheet that has the required columns.
 
@@ -137,6 +183,7 @@ def read_table(
         date_order: "dmy" or "mdy", where a column of dates does not show which it uses.
         century: The first of the hundred years that two-digit years lie in.
         encoding: The code page of a text file, where it is not told rightly.
+        header_rows: The row or rows of the header, from 1, where they are not found rightly.
     """
     grids = read_grids(
         source,
@@ -145,6 +192,7 @@ def read_table(
         date_order=date_order,
         century=century,
         encoding=encoding,
+        header_rows=header_rows,
     )
     for needed in (required, ()):
         if fitting := [grid for grid in grids if grid.find_header(columns, needed) is not None]:

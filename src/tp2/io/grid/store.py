@@ -4,21 +4,28 @@ from __future__ import annotations
 
 import datetime
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
+from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tp2._frozen import Integers
+from tp2.io.grid import limits
 from tp2.io.grid.cells import Cell, Distinct, Mask, Numerals, Percentage, text_of
 from tp2.io.grid.numbers import numerals_of
+
+# The first row and column, then the last row and column, from 0.
+Range: TypeAlias = tuple[int, int, int, int]
 
 
 def distinct(cells: Iterable[Cell]) -> Distinct:
     """The cells with each value held once."""
-    seen: dict[Cell, int] = {}
-    codes = np.array([seen.setdefault(cell, len(seen)) for cell in cells], dtype=np.int64)
-    return Distinct(list(seen), codes)
+    # Equal numbers differ if one is shown as a percentage, or in another currency.
+    seen: dict[tuple[Cell, type], int] = {}
+    codes = [seen.setdefault((cell, type(cell)), len(seen)) for cell in cells]
+    return Distinct([cell for cell, _ in seen], np.array(codes, dtype=np.int64))
 
 
 class Store(ABC):
@@ -28,8 +35,16 @@ class Store(ABC):
     delimiter = ""
     # The day that a spreadsheet numbers 0.
     epoch = datetime.date(1899, 12, 30)
-    # Whether a column might hold more than one currency sign.
-    mixes_currencies = False
+
+    @property
+    def merged(self) -> Sequence[Range]:
+        """The ranges of merged cells."""
+        return ()
+
+    @property
+    def doubts(self) -> Mapping[tuple[int, int], str]:
+        """Why the number in a cell, by row and column, may not be what it seems."""
+        return {}
 
     @property
     @abstractmethod
@@ -48,7 +63,7 @@ class Store(ABC):
         """The same cells as numbers."""
         cells = self.distinct(column, rows)
         found = numerals_of(cells.values)
-        return Numerals(found.point[cells.codes], found.comma[cells.codes])
+        return Numerals(found.point[cells.codes], found.comma[cells.codes], found.currencies)
 
     def blanks(self, column: int, rows: Integers) -> Mask:
         """Which of the same cells are empty."""
@@ -57,6 +72,16 @@ class Store(ABC):
     def percent_signs(self, column: int, rows: Integers) -> Mask:
         """Which of the same cells show a per cent sign."""
         return self._where(column, rows, lambda c: isinstance(c, Percentage) or "%" in text_of(c))
+
+    def identifiers(self, column: int, rows: Integers) -> NDArray[Any]:
+        """The same cells as names, in whichever is cheapest: text, UTF-8 bytes or integers."""
+        cells = self.distinct(column, rows)
+        names = [text_of(cell)[: limits.IDENTIFIER_CHARACTERS] for cell in cells.values]
+        return np.array(names, np.str_)[cells.codes]
+
+    def cell_count(self, row: int) -> int:
+        """The number of cells in a row, with any trailing blanks that the file spells out."""
+        return int(self.widths[row])
 
     def misaligned(self, header: int, rows: Integers) -> Mask:
         """Which of the rows have cells that cannot lie under their headings."""
@@ -77,8 +102,6 @@ class Store(ABC):
 
 class ListStore(Store):
     """Cells as Python objects, loaded when they are first needed."""
-
-    mixes_currencies = True
 
     def __init__(self, load: Callable[[], Iterable[list[Cell]]]) -> None:
         self._load = load

@@ -4,40 +4,39 @@ from __future__ import annotations
 
 import io
 import re
-import warnings
 import zipfile
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from functools import partial
+from contextlib import suppress
+from functools import cache, partial
 from typing import IO, Any
 from xml.parsers import expat
 
 from tp2.errors import InputError
 from tp2.io.grid import limits
 from tp2.io.grid.archives import unpack
-from tp2.io.grid.cells import Cell, ErrorCell, Percentage, to_cell
-from tp2.io.grid.store import ListStore, Store
+from tp2.io.grid.books import BookStore, Page, reading
+from tp2.io.grid.cells import NO_VALUE, Cell, ErrorCell, to_cell
+from tp2.io.grid.currencies import shown_as
 
-_FORMULA_WITHOUT_VALUE = re.compile(
-    rb'<c r="([A-Z]+\d+)"(?![^<>]*t="str")[^<>]*><f[^<>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>'
+_FORMULA = re.compile(
+    rb"<(?:\w+:)?c (?P<attributes>[^<>]*)>\s*<(?:\w+:)?f(?: [^<>]*)?(?:/>|>[^<]*</(?:\w+:)?f>)\s*"
+    rb"(?:<(?:\w+:)?v(?: [^<>/]*)?>(?P<value>[^<]*)|(?P<text><(?:\w+:)?is>))?"
 )
-_LITERALS = re.compile(r'"[^"]*"|[\\_*].')
+_ANY_FORMULA = re.compile(rb"f>|<f ")
+_REFERENCE = re.compile(rb'\br="([A-Z]+\d+)"')
+_MERGED = re.compile(rb'mergeCell ref="([A-Z]+\d+):([A-Z]+\d+)"')
+_TO_BE_CALCULATED = re.compile(rb'fullCalcOnLoad="(?:1|true)"')
+_NOT_CALCULATED = ErrorCell(
+    "of a formula with no saved value, only the 0 that stands in for one; open the workbook, "
+    "recalculate it and save it again"
+)
+# Strict Open XML is the same format under other names.
+_STRICT = {
+    b"http://purl.oclc.org/ooxml/%s/%s" % pair: b"http://schemas.openxmlformats.org/%s/2006/%s"
+    % pair
+    for pair in ((b"spreadsheetml", b"main"), (b"officeDocument", b"relationships"))
+}
 # Parts that are read an entry at a time, or not at all.
 _LONG_PARTS = ("worksheet", "sst", "calcChain", "pivotCacheRecords", "externalLink")
-_NO_VALUE = ErrorCell("of a formula with no saved value; open the workbook and save it again")
-
-
-@contextmanager
-def _reading(place: str) -> Iterator[None]:
-    with warnings.catch_warnings():
-        # openpyxl warns of the styles and extensions that it leaves out.
-        warnings.simplefilter("ignore")
-        try:
-            yield
-        except InputError:
-            raise
-        except Exception as error:  # a damaged workbook raises almost anything in openpyxl
-            raise InputError.at(place, f"cannot be read as a workbook ({error!s:.100})") from None
 
 
 class _Shape:
@@ -77,50 +76,95 @@ class _Shape:
         raise InputError.at(self._place, cause)
 
 
+@cache
+def _kind(number_format: str) -> type[float]:
+    from openpyxl.styles.numbers import is_builtin
+
+    # A built-in format shows the currency of whoever opens the workbook.
+    return float if is_builtin(number_format) and "$" in number_format else shown_as(number_format)
+
+
 def _cell(cell: Any) -> Cell:
     value = to_cell(cell.value)
-    # A sign in quotes is only a label: 3.5 shown as 3.5"%" is still 3.5.
-    if isinstance(value, float) and "%" in cell.number_format:
-        return Percentage(value) if "%" in _LITERALS.sub("", cell.number_format) else value
-    return value
+    return _kind(cell.number_format)(value) if isinstance(value, float) else value
 
 
-def _rows(sheet: Any, archive: zipfile.ZipFile, place: str) -> list[list[Cell]]:
+def _position(reference: bytes) -> tuple[int, int]:
     from openpyxl.utils import coordinate_to_tuple
 
-    rows: list[list[Cell]] = []
-    count = 0
-    with _reading(place):
+    row, column = coordinate_to_tuple(reference.decode())
+    return row - 1, column - 1
+
+
+def _mark_formulas(page: Page, xml: bytes, to_be_calculated: bool) -> None:
+    """A program that writes formulas cannot calculate them, and saves nothing or 0 for each."""
+    zeros: list[tuple[int, int]] = []
+    calculated: set[int] = set()
+    for found in _FORMULA.finditer(xml) if _ANY_FORMULA.search(xml) else ():
+        reference = _REFERENCE.search(found["attributes"])
+        if not reference or (found["value"] and not to_be_calculated):
+            continue
+        row, column = _position(reference[1])
+        if found["value"] in (b"0", b"0.0"):
+            zeros.append((row, column))
+        elif found["value"] or found["text"] or b't="str"' in found["attributes"]:
+            calculated.add(column)
+        else:
+            page.put(row, column, NO_VALUE)
+    seen = set(calculated)
+    for row, column in zeros:
+        if not calculated:
+            page.put(row, column, _NOT_CALCULATED)
+        elif column not in seen:
+            seen.add(column)
+            page.doubts[row, column] = (
+                "is a formula saved as 0, as are all in its column, in a workbook that is yet to "
+                "be calculated; open it, recalculate it and save it again"
+            )
+
+
+def _page(sheet: Any, archive: zipfile.ZipFile, place: str, to_be_calculated: bool) -> Page:
+    page = Page(place)
+    with reading(place):
         sheet.reset_dimensions()
         for values in sheet.iter_rows():
-            count += len(values)
-            if count > limits.WORKBOOK_CELLS or len(rows) >= limits.WORKBOOK_ROWS:
-                raise InputError.at(
-                    place,
-                    f"is past the limit of {limits.WORKBOOK_ROWS:,} rows and "
-                    f"{limits.WORKBOOK_CELLS:,} cells for a sheet; save it as CSV",
-                )
-            rows.append(["" if cell.value is None else _cell(cell) for cell in values])
-        # openpyxl gives a formula that was never calculated as a blank.
-        for found in _FORMULA_WITHOUT_VALUE.finditer(unpack(archive, sheet._worksheet_path, place)):
-            row, column = coordinate_to_tuple(found[1].decode())
-            rows[row - 1][column - 1] = _NO_VALUE
-    return rows
+            page.append(["" if cell.value is None else _cell(cell) for cell in values])
+        xml = unpack(archive, sheet._worksheet_path, place)
+        _mark_formulas(page, xml, to_be_calculated)
+        page.merged = [(*_position(a), *_position(b)) for a, b in _MERGED.findall(xml)]
+    return page
 
 
-def sheet_stores(data: bytes, archive: zipfile.ZipFile, place: str) -> dict[str, Store]:
+def _transitional(archive: zipfile.ZipFile, place: str) -> bytes:
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w") as copy:
+        for name in set(archive.namelist()):
+            part = unpack(archive, name, place)
+            for strict, usual in _STRICT.items():
+                part = part.replace(strict, usual)
+            copy.writestr(name, part)
+    return file.getvalue()
+
+
+def sheet_stores(data: bytes, archive: zipfile.ZipFile, place: str) -> dict[str, BookStore]:
     """Each sheet by name. A sheet is parsed when its cells are first asked for."""
-    import openpyxl
+    with reading(place):
+        import openpyxl
 
-    with _reading(place):
         for name in archive.namelist():
             with archive.open(name) as part:
                 _Shape(place).check(part)
+        mains = (name for name in archive.namelist() if name.endswith("workbook.xml"))
+        main = b"".join(unpack(archive, name, place) for name in mains)
+        if any(strict in main for strict in _STRICT):
+            data = _transitional(archive, place)
         book = openpyxl.load_workbook(
             io.BytesIO(data), read_only=True, data_only=True, keep_links=False
         )
-    stores: dict[str, Store] = {}
+    to_be_calculated = _TO_BE_CALCULATED.search(main) is not None
+    stores: dict[str, BookStore] = {}
     for sheet in book.worksheets:
-        store = ListStore(partial(_rows, sheet, archive, f"{place}, sheet {sheet.title!r}"))
+        where = f"{place}, sheet {sheet.title!r}"
+        store = BookStore(partial(_page, sheet, archive, where, to_be_calculated))
         store.epoch, stores[sheet.title] = book.epoch.date(), store
     return stores
