@@ -35,6 +35,12 @@ class CashFlowFile(Section):
     skip_rows: list[int] | None = None
     decimal: str | None = None
     date_order: str | None = None
+    time_unit: str | None = None
+    labelled_by: str | None = None
+    cumulative: bool | None = None
+    multiply: float | None = None
+    header_rows: int | list[int] | None = None
+    century: int | None = None
     times: list[float] | None = None
     amounts: list[float] | None = None
 
