@@ -106,9 +106,8 @@ def test_model_points_are_adjusted_by_the_ratio_of_deterministic_values():
 def test_a_sensitivity_is_the_difference_of_two_closed_forms():
     found = an.sensitivities(exact())
     change = 100 * value_of_pension(60) * (yearly_factor(0.01) ** 4 - yearly_factor() ** 4)
-    assert len(found) == 11
     assert found.loc["salaries.general_volatility=0.01", "change"] == approx(change, rel=5e-3)
-    assert found.loc["salaries.market_loading=0", ["change", "change_error"]].tolist() == [0, 0]
+    assert "salaries.market_loading=0" not in found.index  # it is 0 already
 
 
 def test_a_change_has_the_error_of_the_paired_difference():

@@ -63,7 +63,7 @@ def _earning(fund: Fund) -> Fund:
     if (earning := fund.accruing()) is None:
         raise InputError.at(
             fund.members.source.removeprefix("cohorts of "),
-            "nothing accrues: that needs active members with an accruing_pension, or with a "
-            "salary and the fund's accrual_rate",
+            "nothing accrues: that needs active members below retirement age with an "
+            "accruing_pension, or with a salary and the fund's accrual_rate",
         )
     return earning

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from tp2.analyses._longevity import with_longer_life
 from tp2.analyses._runs import Runs, estimates, frame
 from tp2.errors import Faults
 from tp2.members import AgeDecay, Fund
@@ -17,6 +18,7 @@ from tp2.pricing.backward import Progress
 if TYPE_CHECKING:
     import pandas as pd
 
+LONGER_LIFE = "a year's longer life"
 # The study's ten, named as settings of the case file: the part that changes, and its new fields.
 _PRINTED: dict[str, dict[str, Any]] = {
     "salaries.inflation_loading=0": {"inflation_loading": 0.0, "inflation_response": None},
@@ -44,7 +46,7 @@ def sensitivities(
         pricer: The price to start from.
         changes: Pricers by name, such as `pricer.replace(economy=other)`. Each is run with
             `pricer`'s number of scrambles. By default, the ten of Thomson's study, less any
-            that the fund or the economy has no use for.
+            that would leave the fund or the economy as it is; and a year's longer life.
         progress: Called with the share of the work done.
 
     Returns:
@@ -52,7 +54,7 @@ def sensitivities(
         that as a `share` of the base price, each with its error; and the `deterministic_change`.
     """
     runs, faults = Runs.of(pricer), Faults()
-    changes = printed_changes(pricer) if changes is None else changes
+    changes = usual_changes(pricer) if changes is None else changes
     if not isinstance(changes, Mapping) or not all(isinstance(c, Pricer) for c in changes.values()):
         faults.add("changes", "must give a Pricer for each name")
     elif "base" in changes:
@@ -73,8 +75,8 @@ def paired(variant: Pricer, asked: Pricer, settled: Pricer) -> Pricer:
     return variant.replace(**same | {"scrambles": settled.controls.scrambles, "tolerance": None})
 
 
-def printed_changes(pricer: Pricer) -> dict[str, Pricer]:
-    """Those of the study's ten changes that bear on this fund and economy."""
+def usual_changes(pricer: Pricer) -> dict[str, Pricer]:
+    """Those of the study's ten that change this fund or economy, and a year's longer life."""
     fund, economy, changes = pricer.fund, pricer.economy, {}
     unused = {
         "market_multiple": economy.market_multiple is None,
@@ -83,12 +85,23 @@ def printed_changes(pricer: Pricer) -> dict[str, Pricer]:
     for name, fields in _PRINTED.items():
         part = name.partition(".")[0]
         if part == "economy":
-            if not any(unused.get(field) for field in fields):
+            if _differs(economy, fields) and not any(unused.get(field) for field in fields):
                 changes[name] = pricer.replace(economy=replace(economy, **fields))
         elif isinstance(fund, Fund) and (part == "mortality" or _follows_salaries(fund)):
-            changed = {part: replace(getattr(fund, part), **fields)}
-            changes[name] = pricer.replace(fund=replace(fund, **changed))
+            if part == "mortality" and fund.mortality.volatility < fields["volatility"]:
+                # The study's volatility would add risk.
+                name, fields = "mortality.market_loading=0", {"market_loading": 0.0}
+            if _differs(getattr(fund, part), fields):
+                changed = {part: replace(getattr(fund, part), **fields)}
+                changes[name] = pricer.replace(fund=replace(fund, **changed))
+    if isinstance(fund, Fund) and (longer := with_longer_life(fund)) is not None:
+        changes[LONGER_LIFE] = pricer.replace(fund=longer)
     return changes
+
+
+def _differs(part: object, fields: Mapping[str, Any]) -> bool:
+    """Whether a field would change. One that is not given is 0."""
+    return any((getattr(part, name) or 0) != (value or 0) for name, value in fields.items())
 
 
 def _follows_salaries(fund: Fund) -> bool:

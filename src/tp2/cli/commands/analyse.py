@@ -99,7 +99,7 @@ def _model_points(job: Job, band: int) -> Found:
     ),
 )
 def _sensitivities(job: Job, changes: tuple[str, ...]) -> Found:
-    """The change in price under each --set, or the study's ten."""
+    """The change in price under each --set, or the usual ones."""
     from tp2.analyses import sensitivities
     from tp2.report.pricing.risks import sensitivities_section
 

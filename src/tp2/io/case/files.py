@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from tp2._files import PathLike, note_input
-from tp2.errors import Faults, InputError
+from tp2.errors import Faults, InputError, gathered_doubts
 from tp2.io.case.settings import apply_settings, read_toml, texts_in
 
 
@@ -38,6 +38,7 @@ def note_case(path: PathLike, settings: Iterable[str]) -> None:
 
 def _keys_if_any(path: Path) -> dict[str, Any]:
     try:
-        return read_toml(path) if os.path.isfile(path) else {}
+        with gathered_doubts():
+            return read_toml(path) if os.path.isfile(path) else {}
     except InputError:
         return {}

@@ -66,7 +66,7 @@ class Reading:
             return BROKEN
         path = self.path.parent / os.path.expanduser(name)
         if not os.path.exists(path) or os.path.isdir(path):
-            path = self.fault(key, f"there is no file {path}")
+            path = self.fault(key, _no_file(name, path))
         return path
 
     def read(self, key: str, reader: Callable[..., T], name: str | None, /, **options: Any) -> T:
@@ -141,6 +141,16 @@ class Reading:
         if place.startswith(str(self.path.parent) + os.sep):
             return place
         return self.place(f"{key}.{place}".strip("."))
+
+
+def _no_file(name: str, path: Path) -> str:
+    from tp2.io.case.slips import meant
+
+    if re.search(r"[\b\t\n\f\r\\]", name):
+        return f"there is no file {name!r}; write a Windows path with / in place of \\"
+    if reading := meant(name):
+        return f"there is no file {path}; for a value write {reading[0][0]}, with no quotes"
+    return f"there is no file {path}"
 
 
 def is_broken(value: object) -> bool:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import difflib
+import re
 from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any, ClassVar, TypeVar
@@ -44,6 +45,13 @@ _KINDS = {
     "dict_type": "a table of keys and values",
     "model_type": "a table of keys and values",
     "date_type": "a date such as 2025-03-31",
+}
+_FORMS = {
+    "float_type": r"-?[\d.]+",
+    "value_error": r"-?[\d.]+",
+    "int_type": r"-?\d+",
+    "bool_type": "true|false",
+    "date_type": r"\d+-\d+-\d+",
 }
 
 
@@ -140,13 +148,22 @@ def _faults(errors: list[ErrorDetails], data: Any, key: str) -> list[Fault]:
                 continue
             cause = "is needed"
         elif kind in _KINDS:
-            cause = f"must be {_KINDS[kind]}, not {found!r:.60}"
+            cause = f"must be {_KINDS[kind]}, not {found!r:.60}{_hint(kind, found)}"
         else:
             words = error["msg"].removeprefix("Value error, ").replace("Input should", "must")
-            cause = f"{words}; not {found!r:.60}"
+            cause = f"{words}; not {found!r:.60}{_hint(kind, found)}"
         # A union gives an error for each of its types, and the first is enough.
         causes.setdefault(_as_written(error["loc"], data, key, kind == "missing"), cause)
     return [Fault(place, cause) for place, cause in causes.items()]
+
+
+def _hint(kind: str, found: Any) -> str:
+    """How to write a number, a date or a truth that was given as text."""
+    from tp2.io.case.slips import meant
+
+    reading = meant(found) if kind in _FORMS and isinstance(found, str) else None
+    ways = [way for way in reading[0] if re.fullmatch(_FORMS[kind], way)] if reading else []
+    return f"; write {' or '.join(ways)}, with no quotes" if ways else ""
 
 
 def _as_written(steps: tuple[int | str, ...], data: Any, key: str, missing: bool) -> str:

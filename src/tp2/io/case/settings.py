@@ -2,17 +2,23 @@
 
 from __future__ import annotations
 
+import itertools
 import re
 import tomllib
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
-from tp2.errors import Faults, InputError
+from tp2.errors import Fault, Faults, InputError, doubt
 from tp2.io.grid.decoding import decode, is_legacy, seems_garbled
 
 LARGEST_CASE = 4_000_000
 DEEPEST_NESTING = 32
+MOST_SLIPS = 10
+# As [0,5, 1,5] or [1,500, 2,000]: only some of the commas have a space after them.
+_COMMAS_IN_LIST = re.compile(
+    r"^[^#\n\[]*+\[ ?(?:-?\d+, ){0,9}(-?\d+,\d+), (?:-?\d+, ){0,9}-?\d+,\d", re.MULTILINE
+)
 
 
 def read_toml(path: Path) -> dict[str, Any]:
@@ -24,19 +30,56 @@ def read_toml(path: Path) -> dict[str, Any]:
         raise InputError.at(str(path), f"cannot be read: {error.strerror}") from None
     if len(raw) > LARGEST_CASE:
         raise InputError.at(str(path), f"is over the limit of {LARGEST_CASE:,} bytes for a case")
+    text = re.sub(r"\r\n?", "\n", decode(raw, str(path)))
     try:
-        data = _parse(re.sub(r"\r\n?", "\n", decode(raw, str(path))))
-    except InputError:
-        raise
+        data = _parse(text)
     except ValueError as error:
-        hint = ""
-        if re.search("Unescaped|hex value", str(error)):
-            hint = "; write a Windows path with / or in single quotes"
-        raise InputError.at(str(path), f"is not valid TOML: {error}{hint}") from None
+        raise InputError(Fault(str(path), cause) for cause in _slips(text, error)) from None
+    for found in itertools.islice(_COMMAS_IN_LIST.finditer(text), MOST_SLIPS):
+        line = text.count("\n", 0, found.start()) + 1
+        cause = f"{found[1]} is read as two numbers. A number has only digits and a decimal point."
+        doubt(f"{path}, line {line}", cause)
     if is_legacy(raw) and (odd := next(filter(seems_garbled, texts_in(data)), None)):
         cause = f"is not in UTF-8, and read as Windows-1252 it holds {odd!r:.60}; save it as UTF-8"
         raise InputError.at(str(path), cause)
     return data
+
+
+def _slips(text: str, error: ValueError) -> Iterator[str]:
+    """Each line that is not TOML, for as long as the one before can be mended."""
+    from tp2.io.case.slips import advice
+
+    lines, last = text.rstrip().split("\n"), -1
+    for _ in range(MOST_SLIPS if len(text) < 100_000 else 1):
+        found = re.fullmatch(r"(.*) \(at (?:line (\d+), column \d+|end of document)\)", str(error))
+        if not found:
+            yield f"is not valid TOML: {error}"
+            return
+        index = min(int(found[2] or len(lines)), len(lines)) - 1
+        index = _unclosed_list(lines, index)
+        if index <= last:
+            return
+        cause, mended = advice(lines, index, found[1])
+        yield cause
+        if mended is None:
+            return
+        lines[index], last = mended, index
+        try:
+            _parse("\n".join(lines) + "\n")
+            return
+        except ValueError as later:
+            error = later
+
+
+def _unclosed_list(lines: list[str], index: int) -> int:
+    """The line that left a list open, if the parser met a key or a section inside one."""
+    if re.match(r"\s*(\[+[a-z]|[\w.]+\s*=)", lines[index]):
+        depth = 0
+        for earlier in reversed(range(max(index - 50, 0), index)):
+            code = re.sub(r"""#.*|"[^"]*"|'[^']*'""", "", lines[earlier][:2000])
+            if (depth := depth + code.count("[") - code.count("]")) > 0:
+                return earlier
+    return index
 
 
 def texts_in(value: Any) -> Iterator[str]:

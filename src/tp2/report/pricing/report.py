@@ -11,7 +11,7 @@ from tp2._doubts import doubts_of
 from tp2.analyses._runs import settled_at
 from tp2.analyses.accruing import cost_of_service
 from tp2.analyses.assets import given_or_default
-from tp2.analyses.sensitivity import paired, printed_changes
+from tp2.analyses.sensitivity import paired, usual_changes
 from tp2.members import Fund
 from tp2.pricing import Pricer, Result
 from tp2.pricing._encoding import result_to_data
@@ -138,7 +138,7 @@ def _analyse(
     capital = analyses.one_year_capital(full, assets, _CONFIDENCE)
     own = {name: paired(change, asked, small) for name, change in changes.items()}
     moves = analyses.sensitivities(
-        small, printed_changes(small) | own, progress=part_of(progress, 0, 0.2)
+        small, usual_changes(small) | own, progress=part_of(progress, 0, 0.2)
     )
     steps = analyses.decompose(full, progress=part_of(progress, 0.2, 0.5))
     by_term = analyses.basis_point_values(small, progress=part_of(progress, 0.5, 0.7))

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from tp2.analyses import Assets, LimitedHedge
+from tp2.analyses.sensitivity import LONGER_LIFE
 from tp2.pricing import Result
 from tp2.report.charts import Bars, Series
 from tp2.report.document import Block, Fact, Facts, Paragraph, Section
@@ -20,6 +21,8 @@ _CHANGES = {
     "salaries.general_volatility=0.01": "General salary volatility of 1%",
     "salaries.individual_volatility=0": "No individual salary risk",
     "mortality.market_loading=0; mortality.volatility=0.001": "Almost no mortality risk",
+    "mortality.market_loading=0": "Mortality does not follow the market",
+    LONGER_LIFE: "A year's longer life from retirement",
     "economy.market_multiple=1.2": "Market return of 1.2 times the real rate",
     "economy.market_volatility=0.1": "Market volatility of 10%",
     "economy.inflation_loading=0": "No surprise in a year's inflation",
