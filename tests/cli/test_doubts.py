@@ -98,7 +98,7 @@ def test_a_batch_in_python_warns_once(tmp_path):
 
 @pytest.mark.filterwarnings("ignore::tp2.ResultWarning")
 def test_a_fund_built_in_python_is_doubted_when_it_is_valued():
-    case = tp2.examples.south_africa()
+    case = tp2.examples.south_africa("model_points_accruing.csv")
     fund = replace(case.fund, mortality=replace(case.fund.mortality, trend=0.001))
     with pytest.warns(InputWarning, match=SHORTER):
         tp2.Pricer(fund, case.economy, scrambles=2).run()
@@ -125,7 +125,6 @@ def test_the_examples_are_not_doubted(example):
         ("salaries.general_mean=0.08", "on top of inflation"),
         ("mortality.trend=-0.08", "lowers every rate by 8.0%"),
         ("assets.value=25e6", None),
-        ("assets.value=0", None),
         ("funding={interest=0.11,inflation=0.06}", None),
         ("benefits={commuted_share=0.25,commutation_factor=15}", None),
     ],

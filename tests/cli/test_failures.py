@@ -64,7 +64,8 @@ def test_a_full_disk_leaves_the_old_output_and_no_draft(tmp_path):
 
 def test_a_reader_out_of_memory_names_its_file(tmp_path, monkeypatch):
     monkeypatch.setattr(member_files, "sound_members", raising(MemoryError()))
-    done = CliRunner().invoke(main, ["check", str(write_case(tmp_path))], catch_exceptions=False)
+    case = write_case(tmp_path, "age,accrued_pension\n" + "66,1\n" * 1000)
+    done = CliRunner().invoke(main, ["check", str(case)], catch_exceptions=False)
     (line,) = done.stderr.splitlines()
     assert (done.exit_code, "model_points.csv" in line, "memory" in line) == (2, True, True)
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import copy
 import datetime
 import importlib
+import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -116,22 +117,32 @@ def load_case(path: PathLike, settings: Iterable[str] = ()) -> Case:
     """
     changes = (settings,) if isinstance(settings, str) else tuple(settings)
     with gathered_doubts() as doubts:
-        case = _read(case_file(path), changes)
-    doubts += case_doubts(case.parts, case.valuation_date)
+        reading = _opened(case_file(path), changes)
+        try:
+            case = _built(reading, changes)
+            doubts += case_doubts(case.parts, case.valuation_date)
+        except MemoryError:
+            # Whichever step met the limit, it is the largest file that fills the memory.
+            largest = max(reading.files[1:] or reading.files, key=os.path.getsize)
+            raise InputError.at(str(largest), "there is not enough memory to read it") from None
     case = replace(case, warnings=tuple(dict.fromkeys(doubts)))
     for words in case.warnings:
         doubt("", words)
     return case
 
 
-def _read(path: Path, changes: tuple[str, ...]) -> Case:
+def _opened(path: Path, changes: tuple[str, ...]) -> Reading:
     note_input(path)
     data, faults = read_toml(path), Faults()
     note_named_files(data, path.parent)  # even one that a setting puts aside
     if changes:
         apply_settings(data, changes, faults)
         note_named_files(data, path.parent)
-    reading = Reading(path, data, faults)
+    return Reading(path, data, faults)
+
+
+def _built(reading: Reading, changes: tuple[str, ...]) -> Case:
+    data = reading.data
     known = (*Heading.model_fields, *PARTS)
     for key in [key for key in data if key not in known][:MOST_FAULTS]:
         reading.fault(key, unknown_key(key, known))
@@ -145,5 +156,5 @@ def _read(path: Path, changes: tuple[str, ...]) -> Case:
     }
     if not parts:
         reading.fault("", "has no sections; `tp2 init FOLDER` writes a case to start from")
-    faults.check()
-    return Case(parts, head.name, head.unit, head.valuation_date, str(path), changes)
+    reading.faults.check()
+    return Case(parts, head.name, head.unit, head.valuation_date, str(reading.path), changes)

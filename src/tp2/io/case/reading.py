@@ -17,7 +17,6 @@ from tp2.io.case.schema import BROKEN, Section, validate
 
 S = TypeVar("S", bound=Section)
 T = TypeVar("T")
-_NO_MEMORY = "there is not enough memory to read it"
 
 
 class Reading:
@@ -29,6 +28,7 @@ class Reading:
 
     def __init__(self, path: Path, data: dict[str, Any], faults: Faults) -> None:
         self.path, self.data, self.faults = path, data, faults
+        self.files = [path]
         self._once: dict[Callable[[Reading], Any], Any] = {}
 
     def once(self, build: Callable[[Reading], T]) -> T:
@@ -66,7 +66,8 @@ class Reading:
             return BROKEN
         path = self.path.parent / os.path.expanduser(name)
         if not os.path.exists(path) or os.path.isdir(path):
-            path = self.fault(key, _no_file(name, path))
+            return self.fault(key, _no_file(name, path))
+        self.files.append(path)
         return path
 
     def read(self, key: str, reader: Callable[..., T], name: str | None, /, **options: Any) -> T:
@@ -82,9 +83,6 @@ class Reading:
         """Take over a reader's faults. Those that do not name its file are of its options."""
         try:
             yield
-        except MemoryError:
-            # Not one fault among others: whatever is read next would fail for the same want.
-            raise InputError.at(str(paths[0]) if paths else self.place(key), _NO_MEMORY) from None
         except InputError as error:
             for fault in error.faults:
                 named = fault.place.startswith(tuple(map(str, paths)))
