@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
+from functools import reduce
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,7 +17,7 @@ from tp2.members.tranches import sum_of_tranches
 
 _YOUNGEST_WORKER = 14
 _SAMPLE = 50_000
-_TRANCHE = re.compile(r"(?<![a-z])(?:(?:pre|post|to)[ _-]*\d\d|gmp(?![a-z]))", re.IGNORECASE)
+_TRANCHE = r"(?i)(?<![a-z])(?:(?:pre|post|to)[ _-]*\d\d|gmp(?![a-z]))"
 _MEANINGFUL = {
     "count": r"count\b|number of|no\.? of|lives|\bnum\b|^n_|^number$|weight",
     "status": r"status|category|type",
@@ -44,7 +45,7 @@ def fund_doubts(fund: Fund | CashFlowFund) -> Iterator[str]:
     yield from tranche_doubts(fund)
     yield from _file_doubts(fund.members.origins)
     for origin in fund.members.origins if fund.benefits.tranches else ():
-        if odd := ", ".join(repr(text) for text in origin.unused if _TRANCHE.search(text)):
+        if odd := ", ".join(repr(text) for text in origin.unused if re.search(_TRANCHE, text)):
             yield (
                 f"{origin.place}: {odd} may be part of the pension, but is not valued. If it is, "
                 "give it a section [benefits.tranches.NAME]."
@@ -82,7 +83,7 @@ def _file_doubts(origins: Sequence[Origin]) -> Iterator[str]:
 
 def _member_doubts(members: Members) -> Iterator[str]:
     age, held = members.age, members.count > 0
-    nothing = np.full(len(members), np.nan)
+    nothing = np.broadcast_to(np.nan, len(members))
     pension, salary, service = (
         nothing if column is None else column
         for column in (members.accrued_pension, members.salary, members.service)
@@ -94,7 +95,7 @@ def _member_doubts(members: Members) -> Iterator[str]:
     def status(*names: str) -> NDArray[np.bool_]:
         if codes is None:
             return np.array(False)
-        return np.array([name in names for name in STATUSES]).take(codes)
+        return reduce(np.logical_or, (codes == STATUSES.index(name) for name in names))
 
     def rows(odd: NDArray[np.bool_], words: str) -> Iterator[str]:
         if len(found := np.flatnonzero(odd & held)):
@@ -119,15 +120,15 @@ def _member_doubts(members: Members) -> Iterator[str]:
         np.isnan(pension) & status("deferred", "pensioner", "dependant"),
         "a member who is not active has no pension, so it is found from salary and service",
     )
+    alike = members.count.max() == members.count.min()
     for name, amounts in (("pension", pension), ("salary", salary)):
-        each = amounts / np.where(held, members.count, 1.0)
-        if not (paid := each > 0).any():
-            continue
+        each = amounts if alike else amounts / np.where(held, members.count, 1.0)
+        sample = each[:: 1 + len(each) // _SAMPLE]
         # Not np.median, whose first call imports for longer than all these checks take.
-        sample = np.sort(each[paid][:: 1 + len(each) // _SAMPLE])
-        usual = sample[[(len(sample) - 1) // 2, len(sample) // 2]].mean()
-        yield from rows(each > 100 * usual, f"the {name} is over 100 times the median")
-        if _looks_like_averages(members.count[paid], amounts[paid]):
+        if len(sample := np.sort(sample[sample > 0])):
+            usual = sample[[(len(sample) - 1) // 2, len(sample) // 2]].mean()
+            yield from rows(each > 100 * usual, f"the {name} is over 100 times the median")
+        if not alike and _looks_like_averages(members.count[each > 0], amounts[each > 0]):
             yield (
                 f"The {name} of each row is read as its total, but does not rise with the count. "
                 'If it is each member\'s, set amounts = "each".'
