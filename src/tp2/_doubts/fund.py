@@ -57,7 +57,10 @@ def asset_doubts(assets: float, fund: Fund | CashFlowFund) -> Iterator[str]:
     if isinstance(fund, CashFlowFund):
         owed, words, least, most = fund.amounts.sum(), "the payments add up to", 0.01, 10.0
     else:
-        owed, words = np.sum(fund.cohorts.accrued_pension), "the yearly pensions earned are"
+        owed, words = (
+            np.asarray(fund.cohorts.accrued_pension).sum(),
+            "the yearly pensions earned are",
+        )
         least, most = 0.25, 250.0
     if assets > 0 and owed > 0 and not least <= assets / owed <= most:
         yield f"The assets are {assets:,.10g}, and {words} {owed:,.0f}. Are both in the same unit?"
@@ -95,7 +98,7 @@ def _member_doubts(members: Members) -> Iterator[str]:
     def status(*names: str) -> NDArray[np.bool_]:
         if codes is None:
             return np.array(False)
-        return reduce(np.logical_or, (codes == STATUSES.index(name) for name in names))
+        return np.asarray(reduce(np.logical_or, (codes == STATUSES.index(n) for n in names)))
 
     def rows(odd: NDArray[np.bool_], words: str) -> Iterator[str]:
         if len(found := np.flatnonzero(odd & held)):

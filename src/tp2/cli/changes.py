@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 _BETWEEN_SETTINGS = re.compile(r";\s*(?=[\w.]+\s*=)")
 _NOT_ASSUMPTIONS = re.compile(
-    r"\s*(name|unit|assets|pricing|fund(?=\s*=)|fund\.(members|cash_flows))\b"
+    r"\s*(name|unit|assets|pricing|funding|social|alm|fund(?=\s*=)|fund\.(members|cash_flows))\b"
 )
 
 

@@ -40,5 +40,6 @@ def case_doubts(parts: Mapping[str, Any], date: datetime.date | None) -> Iterato
     if len(set(held.values())) > 1:
         each = ", ".join(f"{value:,.10g} in [{name}]" for name, value in held.items())
         yield f"The fund's assets differ: {each}."
-    for value in held.values() if fund is not None else ():
-        yield from asset_doubts(value, fund)
+    if fund is not None:
+        for value in held.values():
+            yield from asset_doubts(value, fund)
