@@ -216,6 +216,14 @@ def test_a_tall_title_or_record_is_not_repeated():
     assert list(map(grid.row, grid.top_rows())) == [["Title"], ["age", "pay"], [70, 100]]
 
 
+def test_a_box_of_prose_beside_a_table_is_not_repeated():
+    def fill(sheet):
+        sheet.write_column("A1", ["age", 60, 61])
+        sheet.merge_range("C2:F3", "Note. " * 20)
+
+    assert grid_of(xlsx(fill)).row(2) == [61]
+
+
 def test_merged_numbers():
     def fill(sheet):
         sheet.write_row("A1", ["age", "count", "pay", "other"])

@@ -13,6 +13,8 @@ from tp2.io.grid.cells import Cell
 from tp2.io.grid.decoding import within_memory
 from tp2.io.grid.store import ListStore, Range
 
+_LONGEST_LABEL = 60
+
 
 @contextmanager
 def reading(place: str, kind: str = "a workbook") -> Iterator[None]:
@@ -78,7 +80,8 @@ class Page:
         """Give a merged cell's value to the rest of its range, where that holds other data.
 
         A row that is only the lower half of merged cells stays empty, so a tall title or record
-        is not repeated. Text is not spread sideways, so a banner stays one cell.
+        is not repeated. Text is not spread sideways, so a banner stays one cell, and nor is
+        a box of prose spread at all.
         """
         starts = {(top, left) for top, left, _, _ in self.merged}
         fills: list[tuple[int, int, Cell]] = []
@@ -86,6 +89,8 @@ class Page:
             if top >= len(self.rows) or left >= len(self.rows[top]) or self.rows[top][left] == "":
                 continue
             value = self.rows[top][left]
+            if isinstance(value, str) and right > left and len(value) > _LONGEST_LABEL:
+                continue
             for row in range(top, min(bottom + 1, len(self.rows))):
                 cells = self.rows[row]
                 self.count(1)

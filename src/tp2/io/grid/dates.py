@@ -52,7 +52,8 @@ _LONGEST = 50
 
 def _day(year: str, month: str, day: str) -> Day:
     try:
-        found = datetime.date(int(year), int(month_number(month) or month), int(day))
+        number = int(month) if month.isdigit() else month_number(month) or 0
+        found = datetime.date(int(year), number, int(day))
     except ValueError:
         return None
     return found if 1800 <= found.year <= 2400 else None

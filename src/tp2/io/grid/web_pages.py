@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
+import math
 from html.parser import HTMLParser
 
 from tp2.errors import InputError
-from tp2.io.grid import limits
+from tp2.io.grid import limits, numbers
 from tp2.io.grid.books import BookStore, Page, reading, stores_of
-from tp2.io.grid.cells import Cell, Percentage, text_cell
+from tp2.io.grid.cells import Cell, Money, Percentage, text_cell
 
-_UNSEEN = ("script", "style", "title", "xml")
+_UNSEEN = ("script", "style", "title", "xml", "comment")
 _LINES = ("p", "div", "br", "li", "caption", "h1", "h2", "h3", "h4", "h5", "h6")
 
 
@@ -32,9 +33,11 @@ class _Table:
         row, column = self.row, self.column
         self.page.count(across, row, column + across)
         cell: Cell = text_cell(text)
-        # Excel keeps the whole number beside the rounded one that it shows.
-        if (exact := attributes.get("x:num")) and not any(mark in text for mark in "/-:"):
-            cell = Percentage(exact) if "%" in text else float(exact)
+        # Excel and LibreOffice keep the full number beside the rounded one that they show.
+        exact = attributes.get("x:num") or attributes.get("sdval")
+        if exact and exact != text.lstrip("0") and not all(map(math.isnan, numbers.readings(text))):
+            name = numbers.currency(text)
+            cell = (Percentage if "%" in text else Money.of(name) if name else float)(exact)
         self.page.put(row, column, cell)
         self.has_cells |= cell != ""
         if down or across:
