@@ -65,7 +65,7 @@ def xtbml(*tables, content="Annuitant Mortality"):
         ("95% of a table, at 3 per cent\nage,q\n60,0.1\n61,0.25\n62,1\n", {}),
         (f"age,force\n60,{-np.log(0.9)}\n61,{-np.log(0.75)}\n62,inf\n", {}),
         ("age,F,M\n59,0.1,\n60,0.1,0.1\n61,0.1,0.25\n62,0.1,1\n63,1,\n", {"sex": "Men", **AS_Q}),
-        ("age,qx_female,qx_male\n60,0.1,0\n61,0.25,0\n62,1,0\n", {"sex": "female"}),
+        ("age,qx_female,qx_male\n60,0.1,0.2\n61,0.25,0.3\n62,1,1\n", {"sex": "female"}),
         ("sex,age,q\nM,60,1\nF,60,0.1\nF,61,0.25\nF,62,1\n", {"sex": "f"}),
         ("age,2020,2021\n60,0.2,0.1\n61,0.3,0.25\n62,1,1\n", {"year": 2021, **AS_Q}),
         ("age,light,heavy\n60,0,0.1\n61,0,0.25\n62,1,1\n", {"table": "Heavy", **AS_Q}),
@@ -97,7 +97,7 @@ def test_a_frame_is_read():
         ("age,q\n64,0.1\n64.75,0.2\n", {}, "row 3, column 'age': '64.75' is not a whole age"),
         ("age,q\n60,0.1\n65,0.2\n", {}, "row 3, column 'age': age 65 follows age 60"),
         ("age,q\n60,0.1\n60,0.2\n", {}, "age 60 is given twice"),
-        ("age,q\n60,0.1\n61,\n", {}, "row 3, column 'q': is blank"),
+        ("age,q\n60,0.1\n61,\n62,1\n", {}, "row 3, column 'q': is blank"),
         ("age,q a,q b\n60,0.1,1\n61,,1\n62,1,1\n", {"table": "a"}, "row 3, column 'q a': is blank"),
         ("age,q\n60,1.5\n", {}, "not a chance of dying"),
         ("age,q\n60,0.1\n61,inf\n", {}, "set measure"),
@@ -234,6 +234,7 @@ def test_bad_experience_is_refused(write, text, message):
         read_deaths_and_exposures(write(text))
 
 
+@pytest.mark.filterwarnings("error::tp2.errors.InputWarning")
 class TestPublishedFiles:
     @pytest.fixture
     def folder(self, real_files):
@@ -246,7 +247,8 @@ class TestPublishedFiles:
             reader = (
                 read_improvement if ">Projection Scale</ContentType>" in text else read_mortality
             )
-            found = reader(path, table="disabled" if path.stem == "t3123" else None)
+            options = {"t3123": {"table": "disabled"}, "t1926": {"decrement": "leaving"}}
+            found = reader(path, **options.get(path.stem, {}))
             assert found.rates.ravel().tolist() == [float(value) for _, value in last], path.name
 
     def test_every_csv_table_matches_its_text(self, folder):

@@ -103,7 +103,7 @@ def read(reading: Reading) -> Benefits:
     if section.withdrawal is not None:
         values["withdrawal"] = table_files.table(reading, "benefits.withdrawal", section.withdrawal)
     if section.retirement is not None:
-        values["retirement"] = table_files.rates(reading, "benefits.retirement", section.retirement)
+        values["retirement"] = table_files.table(reading, "benefits.retirement", section.retirement)
     for name in ("early_reduction", "late_increase"):
         if name in values:
             values[name] = _rate_or_table(reading, f"benefits.{name}", values[name])
@@ -129,7 +129,7 @@ def tranche_columns(reading: Reading) -> tuple[str, ...]:
 
 def _rate_or_table(reading: Reading, key: str, named: RateOrTable) -> float | MortalityTable:
     if named is BROKEN or named.rate is None:
-        return table_files.rates(reading, key, named)
+        return table_files.table(reading, key, named)
     if len(named.given()) > 1:
         return reading.fault(key, "must be a rate or a table, not both")
     return named.rate

@@ -7,138 +7,166 @@ the Office for National Statistics and the Society of Actuaries.
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import PurePath
 
-import numpy as np
-
-from tp2._frozen import Integers
 from tp2.errors import InputError
-from tp2.io._rates import split_unit, unit_in_title, value_columns, without_notes
-from tp2.io.grid import Grid, Records, key, limits, text_of
-from tp2.io.mortality.series import SEX_OF, SEXES, Series, sex_named
+from tp2.io._rates import value_columns
+from tp2.io.ages import age_of, find_ages, is_age_heading
+from tp2.io.grid import Grid, Records, key, limits, listed, text_of
+from tp2.io.mortality import words
+from tp2.io.mortality.across import turned
+from tp2.io.mortality.rows import find_keys, groups_of, positions_of
+from tp2.io.mortality.series import Series
+from tp2.io.mortality.words import Described, Word
+from tp2.io.said import Said
+from tp2.io.wording import fold
 
-_AGES = {"age", "ages", "x", "agex", "ageyears", "attainedage", "exactage", "ageexact"}
-_KEYS = {"year": ("calendar year",), "sex": ("gender",)}
-_MEASURES = {
-    "q": ("q", "qx", "1qx", "probabilityofdeath", "deathprobability"),
-    "l": ("l", "lx", "survivors", "numberoflives"),
-    # A constant force over the year equals the central rate.
-    "force": ("force", "forces", "forceofmortality", "mx", "centralrate", "centraldeathrate"),
-    "improvement": ("improvement", "improvements", "improvementrate"),
-    "deaths": ("deaths",),
-    "exposures": ("exposure", "exposures", "exposedtorisk"),
-    # A force at an exact age is not the force over the year that follows.
-    "unknown": ("mu", "mux", "μ", "μx", "value"),
-    "derived": ("dx", "ex", "ax", "tx", "px", "lifeexpectancy"),
-}
-_MEASURE_OF = {word: measure for measure, words in _MEASURES.items() for word in words}
-_UNINFORMATIVE = {"rate", "rates", "mortality", "mortalityrate", "mortalityrates"}
-_TITLES = {
-    r", Deaths \(": "deaths",
-    r", Exposure to risk \(": "exposures",
-    r", Death rates \(": "force",
-    r"\bMP-20\d\d\b|(improvement|projection) (scale|rates)": "improvement",
-    # The Society of Actuaries heads its columns of q by whose they are.
-    r"\b(Pub[A-Z.]*|Pri[.H]*|RPH?)-20\d\d\b|\bJuvenile Rates\b": "q",
-    r"\bqx\b|probabilit(y|ies) of (death|dying)": "q",
-}
-_YEAR = re.compile(r"((?:1[6-9]|2[0-3])\d\d)\+?")
+_YEAR = r"(?<!\d)(?:1[6-9]|2[0-3])\d\d(?!\d)"
+
+
+def sheet_name(grid: Grid, several_sheets: bool) -> str:
+    """What a sheet adds to the names of its tables."""
+    named = several_sheets and not words.sex_of(grid.sheet)
+    return (grid.sheet or PurePath(grid.file).stem) if named else ""
 
 
 def _year(heading: str) -> int | None:
-    return int(found[1]) if (found := _YEAR.fullmatch(heading)) else None
+    return int(heading[:4]) if re.fullmatch(rf"{_YEAR}\+?", heading) else None
 
 
-def _header(grid: Grid) -> tuple[int, list[int]] | None:
-    """The header's row and its columns of ages. Years along the top leave the ages unheaded."""
-    for row in grid.top_rows():
-        cells = grid.row(row)
-        ages = [index for index, cell in enumerate(cells) if key(cell) in _AGES]
-        if ages and sum(cell != "" for cell in cells) > 1:
-            return row, ages
-        years = [_year(text_of(cell)) for cell in cells]
+def _years(headings: dict[int, str]) -> dict[int, int]:
+    """The columns that are headed by a year. One at either end may be open: "2026 and later"."""
+    years = {index: year for index, heading in headings.items() if (year := _year(heading))}
+    for index, heading in headings.items():
+        if index not in years and len(found := re.findall(_YEAR, heading)) == 1:
+            year = int(found[0])
+            if years.get(index - 1) == year - 1 or years.get(index + 1) == year + 1:
+                years[index] = year
+    return years
+
+
+def _header(grid: Grid, age_column: str | int | None) -> tuple[int, list[int], bool] | None:
+    """The header's row, its columns of ages, and whether only their values show them to be."""
+    found = find_ages(grid, age_column)
+    if age_column is not None or (
+        found and is_age_heading(text_of(grid.cell(found[0], found[1][0])))
+    ):
+        return (*found, False) if found else None
+    # Years along the top leave the ages unheaded.
+    for row in grid.header_choices():
+        years = [_year(text_of(cell)) for cell in grid.row(row)]
         first = next((index for index, year in enumerate(years) if year), 0)
         if 0 < first < len(years) - 1 and years[first + 1] == (years[first] or 0) + 1:
-            return row, [first - 1]
-    return None
+            by_service = words.SERVICE.search(fold(text_of(grid.cell(row, first - 1))))
+            return None if by_service else (row, [first - 1], False)
+    return (*found, True) if found else None
 
 
-def _describe(heading: str, series: Series) -> Series:
-    """Add what a heading says: its sex, measure, unit and year, and the rest as a name."""
-    if year := _year(heading):
-        return replace(series, year=year)
-    text, unit = split_unit(heading)
-    sex, rest = series.sex, []
-    for word in re.findall(r"[^\W_]+", text):
-        # "m(x)" is a central rate, and "all" or "total" may be part of a longer name.
-        named = SEX_OF.get(key(word)) if key(text) != "mx" else None
-        if named and (named != "total" or key(word) == key(text)):
-            sex = named
-        else:
-            rest.append(word)
-    measure = _MEASURE_OF.get(key("".join(rest)))
-    if measure or key("".join(rest)) in _UNINFORMATIVE:
-        rest = []
-    elif marked := [word for word in rest if _MEASURE_OF.get(key(word)) and key(word) != "l"]:
-        measure = _MEASURE_OF[key(marked[0])]
-        rest.remove(marked[0])
-    name = " ".join([series.name, *rest]).strip()
-    return replace(series, name=name, sex=sex, measure=measure or series.measure, unit=unit)
+def _described(table: Records, columns: Sequence[int], years: dict[int, int]) -> list[Described]:
+    """What each column's heading says, in the light of the others."""
+    texts = [table.headings[i].banner if i in years else table.headings[i].full for i in columns]
+    sexes, seen = words.sexes_among(texts), set(texts)
+    folded = set(map(fold, texts))
+    found = []
+    for text in texts:
+        one = words.describe(text, sexes)
+        # Actuaries write x for a man's age and y for a woman's: qx and qy, or scale x and scale y.
+        mark = re.search(r"(?:\b[qlp] ?\(?|\W)([xy])(?![a-z])", plain := fold(text))
+        if mark and not one.sex:
+            twin = plain[: mark.start(1)] + "xy"[mark[1] == "x"] + plain[mark.end(1) :]
+            if twin in folded or re.search(r"\b[ql]y\b", plain):
+                one = words.describe(re.sub(r"(?i)(?<=[ _])[xy]\b", "", text), sexes)
+                one = replace(one, sex=Word("male" if mark[1] == "x" else "female"))
+        # A life table's L is the years lived, and its l the number alive.
+        if (lower := re.sub(r"\bL(?= ?\(?x)", "l", text)) != text and lower in seen:
+            one = replace(one, measure=Word("derived", firm=True))
+        found.append(one)
+    alike = Counter((one.measure.value, one.sex.value) for one in found)
+    # Headings may differ only in their signs: "Service <5" and "Service >5".
+    same = Counter(one for one, _ in set(zip(found, texts, strict=True)))
+    for index, one in enumerate(found):
+        if one.name and same[one] > 1:
+            found[index] = replace(one, name=texts[index])
+        elif one.wordy and alike[one.measure.value, one.sex.value] == 1:
+            found[index] = replace(one, name="")
+    return found
 
 
-def _groups(table: Records) -> Iterator[tuple[str | None, int | None, Integers]]:
-    """The positions of each sex and year, where the rows say which they belong to."""
-    sexes = table["sex"].choices(SEXES).tolist() if "sex" in table else [None] * len(table)
-    years = table["year"].whole_numbers().tolist() if "year" in table else [None] * len(table)
-    positions: dict[tuple[str | None, int | None], list[int]] = {}
-    for position, group in enumerate(zip(sexes, years, strict=True)):
-        positions.setdefault(group, []).append(position)
-    for (sex, year), chosen in positions.items():
-        yield sex, year, np.array(chosen)
+def _unfolded(found: list[Series]) -> list[Series]:
+    """Join the columns of a table that goes on further to the right, at later ages."""
+    joined: list[Series] = []
+    last: dict[object, int] = {}
+    for series in found:
+        facts = (series.name, series.sex, series.measure, series.year, series.label)
+        if (at := last.get(facts)) is not None:
+            ages = joined[at].pieces[-1][0]
+            before = [age for age in map(age_of, ages.distinct.values) if age is not None]
+            if before and (age_of(series.pieces[0][0].cell(0)) or 0) > max(before):
+                joined[at] = replace(joined[at], pieces=joined[at].pieces + series.pieces)
+                continue
+        last[facts] = len(joined)
+        joined.append(series)
+    return joined
 
 
-def column_series(grid: Grid, several_sheets: bool) -> list[Series]:
-    """Every series on a sheet; none if it has no column of ages."""
-    if (header := _header(grid)) is None:
+def column_series(grid: Grid, several_sheets: bool, age_column: str | int | None) -> list[Series]:
+    """Every series on a sheet; none if it has no ages."""
+    if age_column is None:
+        grid = turned(grid) or grid
+    if (header := _header(grid, age_column)) is None:
         return []
-    row, age_columns = header
-    table = without_notes(grid.table_at(row, _KEYS))
-    above = [[text_of(cell) for cell in grid.row(r)] for r in grid.top_rows() if r < row]
-    title = table.title
-    measure = next((m for words, m in _TITLES.items() if re.search(words, title, re.I)), None)
-    sheet_sex = SEX_OF.get(key(grid.sheet))
-    name = (grid.sheet or PurePath(grid.file).stem) if several_sheets and not sheet_sex else ""
-    # Where the sexes stand side by side, the row above the header says where each begins.
-    banners = [sex_named(cell) for cell in above[-1]] if above else []
-    side_by_side = len(set(banners) - {None}) > 1
+    row, age_columns, guessed = header
+    table = grid.table_at(row)
+    title = "; ".join(table.titles)
+    sheet_sex = Word(words.sex_of(grid.sheet), firm=True) or words.sex_in_title(title)
+    sheet_sex = sheet_sex or words.sex_in_title(grid.sheet)
+    titled = words.measure_in_title(table.title)
 
-    columns = [index for index in value_columns(table) if index not in age_columns]
-    groups = list(_groups(table))
-    if len(groups) * len(columns) > limits.RATE_TABLES:
+    # A lone column needs no heading of its own; and neither does one under a banner.
+    columns = sorted({*value_columns(table)} - {*age_columns}) or [
+        index for index in table.unheaded if index > age_columns[-1]
+    ]
+    keys = find_keys(table, table[age_columns[0]], columns)
+    columns = [index for index in columns if index not in keys.columns] or keys.labels[-1:]
+    positions = positions_of(table, keys)
+    if len(positions) * len(columns) > limits.RATE_TABLES:
         raise InputError.at(grid.place(), f"is past the limit of {limits.RATE_TABLES:,} tables")
-    found, titled_unit = [], unit_in_title(title)
-    for index in columns:
+    groups = groups_of(table, keys, positions)
+    years = _years({index: table.header[index] for index in columns})
+    around = fold(f"{table.title} {grid.sheet} {table.headings[age_columns[0]].full}")
+    born = keys.born or (keys.year is None and bool(words.BIRTH_YEARS.search(around)))
+    sheet, found = sheet_name(grid, several_sheets), []
+    for index, one in zip(columns, _described(table, columns, years), strict=True):
         ages = table[max((i for i in age_columns if i < index), default=age_columns[0])]
-        sex = sheet_sex or sex_named(title)
-        if side_by_side:
-            sex = next((banner for banner in reversed(banners[: index + 1]) if banner), None)
-        whole = _describe(table.header[index], Series(name, ages, table[index], sex, None, measure))
-        if whole.measure == "exposures" and "initial" in table.header[index].lower():
+        heading, doubts = table.headings[index], ()
+        if one.measure.value == "exposures" and "initial" in heading.full.lower():
             cause = "is an initial exposure; give the central one, which is the years lived"
             raise InputError.at(grid.place(row, index), cause)
-        if whole.measure != "derived":
-            found += [
+        if not one.sex and any(words.describe(text).sex for text in heading.doubtful):
+            doubts = (f"may or may not be under {listed(heading.doubtful)}; merge the banners",)
+        whole = Series(
+            "",
+            (),
+            said=Said.of(table, index),
+            abridged=bool(words.ABRIDGED.search(f"{around} {fold(heading.full)}")),
+            ages_guessed=guessed,
+            doubts=doubts,
+        )
+        for group in groups:
+            year = group.year or years.get(index)
+            found.append(
                 replace(
                     whole,
-                    ages=whole.ages.take(chosen),
-                    values=whole.values.take(chosen),
-                    sex=row_sex or whole.sex,
-                    year=year or whole.year,
-                    padded=len(columns) > 1,
-                    titled_unit=titled_unit,
+                    name=" ".join(filter(None, (sheet, group.name, one.name))),
+                    pieces=((ages.take(group.positions), table[index].take(group.positions)),),
+                    sex=Word(group.sex, firm=True) or one.sex or sheet_sex,
+                    measure=Word(group.measure, firm=True) or one.measure or titled,
+                    year=year,
+                    born=born and year is not None,
+                    label=" ".join(filter(key, (sheet, group.label, heading.full))),
                 )
-                for row_sex, year, chosen in groups
-            ]
-    return found
+            )
+    return _unfolded(found) if len(age_columns) > 1 else found

@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from tp2._frozen import ByValue, Floats, Integers, frozen_floats
-from tp2.errors import InputError
-from tp2.io.grid import Source
-from tp2.io.mortality.readers import find_series, of_measures, only
-from tp2.io.mortality.series import choose, in_year, sex_option
+from tp2.errors import InputError, doubt
+from tp2.io.grid import Column, Source
+from tp2.io.mortality.choosing import Asked, choose, find_series, in_year, only
+from tp2.io.mortality.words import Word
+from tp2.io.vocabularies import SCALE, SCALES
 
 _LARGEST = 1e15
 
@@ -31,25 +32,32 @@ class DeathsAndExposures(ByValue):
     exposures: Floats
 
 
+def _numbers(column: Column) -> Floats:
+    counts = column.numbers(dash=0)
+    column.require(counts >= 0, "is negative")
+    column.require(counts <= _LARGEST, "is too large")
+    return counts
+
+
 def _counts(
-    source: Source,
-    measures: tuple[str | None, ...],
-    sex: str | None,
-    years: list[int | None],
-    decimal: str | None,
+    source: Source, measures: tuple[str | None, ...], asked: Asked, years: list[int | None]
 ) -> tuple[range, Floats]:
-    found, place = find_series(source, None, decimal)
-    labelled = [series for series in found if series.measure == measures[0]]
-    found = choose(labelled or of_measures(found, measures, place), None, sex, place)
+    found, place = find_series(source, asked)
+    labelled = [series for series in found if series.measure.value == measures[0]]
+    found = choose(labelled or found, measures, asked, place, sure=False)
     spans, counts = [], []
     for year in years:
-        first_age, column = only(in_year(found, year, place)).by_age()
-        spans.append(range(first_age, first_age + len(column)))
+        series = replace(only(in_year(found, year, place)), measure=Word(measures[0]))
+        ages, values = series.by_age(_numbers)
+        spans.append(range(ages[0], ages[-1] + 1))
         if spans[-1] != spans[0]:
             raise InputError.at(place, f"has other ages for {year} than for {years[0]}")
-        counts.append(column.numbers())
-        column.require(counts[-1] >= 0, "is negative")
-        column.require(counts[-1] <= _LARGEST, "is too large")
+        counts.append(values)
+    if series.said and (scale := series.said.find(SCALE)):
+        if scale.firm:
+            counts = [values * SCALES[scale.value] for values in counts]
+        else:
+            doubt(series.place, f"{scale} suggests {scale.value}; if so, say it in the heading")
     return spans[0], frozen_floats(place, np.sum(counts, axis=0))
 
 
@@ -60,6 +68,9 @@ def read_deaths_and_exposures(
     sex: str | None = None,
     year: int | Iterable[int] | None = None,
     decimal: str | None = None,
+    table: str | None = None,
+    age_column: str | int | None = None,
+    header_rows: int | Sequence[int] | None = None,
 ) -> DeathsAndExposures:
     """Read the Human Mortality Database's 1x1 deaths and exposures, or plain columns of them.
 
@@ -69,20 +80,28 @@ def read_deaths_and_exposures(
         sex: "female", "male" or "total", where the files hold more than one.
         year: The calendar year, or several to add together, where the files hold more than one.
         decimal: "." or ",", where a file does not show which is its decimal mark.
+        table: The population's name, or enough of its words, where the files hold several.
+        age_column: The ages' heading, letter or number, where they are not found.
+        header_rows: The header's row or rows, counted from 1, where they are misjudged.
     """
     years: list[int | None] = list(dict.fromkeys(year)) if isinstance(year, Iterable) else [year]
     if not years:
         raise InputError.at("year", "must name at least one year")
-    sex = sex_option(sex)
+    asked = Asked(table, sex, decimal=decimal, age_column=age_column, header_rows=header_rows)
+    asked.check(())
     unlabelled = () if exposures is None else (None, "unknown")
     second = deaths if exposures is None else exposures
-    ages, died = _counts(deaths, ("deaths", *unlabelled), sex, years, decimal)
-    exposed_ages, exposed = _counts(second, ("exposures", *unlabelled), sex, years, decimal)
+    ages, died = _counts(deaths, ("deaths", *unlabelled), asked, years)
+    exposed_ages, exposed = _counts(second, ("exposures", *unlabelled), asked, years)
     if ages != exposed_ages:
         raise InputError.at(
             "exposures",
             f"cover ages {exposed_ages[0]} to {exposed_ages[-1]}, but the deaths cover "
             f"{ages[0]} to {ages[-1]}",
+        )
+    if died.sum() > exposed.sum() and ages[0] < 90:
+        doubt(
+            "deaths", "are more than the exposures; are they the right way round, and in one unit?"
         )
     age_array = np.array(ages, dtype=np.int64)
     age_array.flags.writeable = False

@@ -1,87 +1,27 @@
-"""Mortality tables and improvement scales, from any of the formats."""
+"""Tables of mortality and of other decrements, from any of the formats."""
 
 from __future__ import annotations
 
-import os
 from collections.abc import Sequence
-from pathlib import PurePath
-from typing import Any
+from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
-from tp2.errors import Faults, InputError
-from tp2.io._choosing import sheets_for
-from tp2.io._rates import PLAIN_RATES, as_decimals, check_unit, require_unit, settled
-from tp2.io.grid import Source, Spelling, grids_in, limits, read_bytes, read_grids
-from tp2.io.mortality.columns import column_series
-from tp2.io.mortality.series import Series, choose, in_year, sex_option
-from tp2.io.mortality.society import export_series, is_xml, xtbml_series
-from tp2.mortality import ImprovementScale, MortalityTable
+from tp2._frozen import Floats
+from tp2.errors import Faults, InputError, doubt, gathered_doubts
+from tp2.io._rates import as_decimals, settled
+from tp2.io.grid import Column, Source
+from tp2.io.mortality import between, meaning
+from tp2.io.mortality.choosing import Asked, choose, find_series, in_year, name_of, one_sex, only
+from tp2.io.mortality.series import NOT_BY_AGE, Series, doubt_period, unit_of
+from tp2.mortality import MortalityTable
+from tp2.mortality.sexes import women_die_sooner
 
-MEASURES = ("q", "l", "force")
-_READER_OF = {
-    "improvement": "an improvement scale, which read_improvement reads",
-    "deaths": "counts of deaths, which read_deaths_and_exposures reads",
-    "exposures": "exposures, which read_deaths_and_exposures reads",
-}
-
-
-class _UnlabelledError(InputError):
-    """Nothing in the file says what a column holds."""
-
-
-def find_series(source: Source, table: str | None, decimal: str | None) -> tuple[list[Series], str]:
-    """The series in a source, leaving out sheets that `table` rules out; and its place."""
-    if isinstance(source, str | os.PathLike):
-        data, place = read_bytes(source), os.fspath(source)
-        grids = [] if is_xml(data) else grids_in(data, place, Spelling(decimal))
-        found = xtbml_series(data, place) if is_xml(data) else []
-    else:
-        grids, found = read_grids(source, decimal=decimal), []
-        place = grids[0].file
-    for grid in sheets_for(grids, table):
-        if grid.store.widths.sum() > limits.RATE_CELLS:
-            cause = f"is past the limit of {limits.RATE_CELLS:,} cells for tables by age"
-            raise InputError.at(grid.place(), cause)
-        found += export_series(grid) or column_series(grid, len(grids) > 1)
-    if not found:
-        raise InputError.at(place, "has no table: a header with 'age' and a column of rates")
-    return found, place
-
-
-def of_measures(found: Sequence[Series], wanted: Sequence[str | None], place: str) -> list[Series]:
-    """The series of these measures, or a fault that says what the file holds instead."""
-    if kept := [series for series in found if series.measure in wanted]:
-        return kept
-    holds = _READER_OF.get(found[0].measure or "", "a mortality table, which read_mortality reads")
-    raise InputError.at(place, f"holds {holds}")
-
-
-def only(found: Sequence[Series]) -> Series:
-    """The one series that is left. A life table's second column of l is its L."""
-    if len(found) > 1 and found[0].measure != "l":
-        second = found[1].values
-        raise InputError.at(
-            second.grid.place(None, second.index), f"repeats column {found[0].values.name}"
-        )
-    return found[0]
-
-
-def _name(series: Series, place: str, year: int | None) -> str:
-    sex = series.sex if series.sex and series.sex not in series.name.lower() else None
-    return ", ".join(str(part) for part in (series.name or PurePath(place).name, sex, year) if part)
-
-
-def _check_options(
-    unit: str | None, measure: str | None, measures: tuple[str, ...], year: int | None
-) -> None:
-    faults = Faults()
-    check_unit(unit, faults)
-    if measure is not None:
-        faults.choice("measure", measure, measures)
-    if year is not None:
-        faults.number("year", year, whole=True)
-    faults.check()
+MEASURES = ("q", "l", "force", "p")
+_UNSAID = (None, "unknown")
+# No working life is longer, so values from 0 to here may be years of service.
+_LONGEST_SERVICE = 50
 
 
 def read_mortality(
@@ -93,6 +33,10 @@ def read_mortality(
     measure: str | None = None,
     unit: str | None = None,
     decimal: str | None = None,
+    decrement: str = "death",
+    interpolate: str | None = None,
+    age_column: str | int | None = None,
+    header_rows: int | Sequence[int] | None = None,
 ) -> MortalityTable:
     """Read one mortality table. Of a select table, the ultimate rates are read.
 
@@ -103,127 +47,166 @@ def read_mortality(
         path: The file, or a DataFrame.
         table: The table's name, or enough of its words, where the file holds several.
         sex: "female", "male" or "total", where it holds more than one.
-        year: The calendar year, where it holds a table for each.
-        measure: What the column holds: "q" (the chance of dying within the year), "l" (the number
-            alive) or "force" (constant over the year of age). It is needed unless the format,
-            the heading or the title says.
-        unit: "percent" or "per_mille", where rates are not decimals and no heading says so.
+        year: The calendar year or year of birth, where it holds a table for each.
+        measure: What the column holds: "q" (the chance of dying within the year), "p" (that of
+            living through it), "l" (the number alive) or "force" (constant over the year of
+            age). It is needed unless the format, the heading or the title says.
+        unit: "percent", "per_mille" and so on, where rates are not decimals and no heading says so.
         decimal: "." or ",", where the file does not show which is its decimal mark.
+        decrement: What the table is of: "death", "leaving", "retirement" or "invalidity".
+        interpolate: How to fill in missing ages: "linear" or "geometric"; or "spread", where each
+            chance is over all the years to the next row.
+        age_column: The ages' heading, letter or number, where they are not found.
+        header_rows: The header's row or rows, counted from 1, where they are misjudged.
 
     Raises:
         InputError: If the file is bad, or holds several tables that fit; it lists them.
+
+    Warns:
+        InputWarning: If the values or the file's words are unlike those of the decrement.
     """
-    _check_options(unit, measure, MEASURES, year)
-    found, place = find_series(path, table, decimal)
-    found = of_measures(found, (*MEASURES, None, "unknown"), place)
-    found = in_year(choose(found, table, sex_option(sex), place), year, place)
-    ranks = (measure, None, "unknown", *MEASURES) if measure else (*MEASURES, None, "unknown")
-    best = min((series.measure for series in found), key=ranks.index)
-    series = only([series for series in found if series.measure == best])
-    if best in (None, "unknown") and measure is None:
-        raise (InputError if best else _UnlabelledError).at(
-            series.values.grid.place(None, series.values.name),
+    asked = Asked(table, sex, year, measure, unit, decimal, age_column, header_rows, interpolate)
+    return read_table_of(path, asked, decrement)
+
+
+def read_table_of(path: Source, asked: Asked, decrement: str | None) -> MortalityTable:
+    """A table of a decrement; or, with None, of other rates by age, which stand as they are."""
+    faults = Faults()
+    if decrement is not None:
+        faults.choice("decrement", decrement, meaning.DECREMENTS)
+    asked.check(("q",) if decrement in (None, "retirement") else MEASURES, faults)
+    found, place = find_series(path, asked)
+    series = _series(found, asked, decrement, place)
+    for cause in meaning.content_doubts(series.content, decrement, place):
+        doubt(place, cause)
+    table = _table(series, asked, decrement, place)
+    doubt_period(series)
+    for cause in meaning.rate_doubts(table, decrement):
+        doubt(series.place, cause)
+    if series.born and asked.serving:
+        doubt(place, f"is for those born in {series.year}, but serves members of every age")
+    if decrement == "death" and asked.sex and table.sex:
+        _compare_sexes(table, found, asked, place)
+    return table
+
+
+def _series(found: Sequence[Series], asked: Asked, decrement: str | None, place: str) -> Series:
+    """The one series that is asked for, in the measure that serves best."""
+    kinds: tuple[str | None, ...] = ("q", "l", "force", *_UNSAID)
+    if decrement in (None, "retirement"):
+        kinds = ("q", *_UNSAID)
+    # A life table's p is used only where nothing else is there.
+    elif asked.measure == "p" or all(s.measure.value not in kinds for s in found):
+        kinds += ("p",)
+    sure = asked.measure is not None or decrement != "death"
+    chosen = in_year(choose(found, kinds, asked, place, sure), asked.year, place)
+    ranks = (asked.measure, *_UNSAID, *MEASURES) if asked.measure else (*MEASURES, *_UNSAID)
+    rank = {measure: n for n, measure in reversed(list(enumerate(ranks)))}
+    best = min((series.measure.value for series in chosen), key=lambda m: rank.get(m, len(ranks)))
+    return only([series for series in chosen if series.measure.value == best])
+
+
+def _measure(series: Series, asked: Asked, decrement: str | None) -> str:
+    """What the values are: by the user's word, the file's, or what is asked for; if they can be."""
+    said = series.measure
+    ages, values = series.by_age(lambda column: column.numbers(infinite=True), gaps=None)
+    percent = series.values.has_percent_signs
+    falling = decrement not in (None, "retirement") and np.isfinite(values).all()
+    years_left = falling and not percent and meaning.like_years_left(ages, values)
+    alive = falling and meaning.like_survivors(values)
+    if asked.measure is not None:
+        if said.firm and said.value != "unknown" and not (alive and asked.measure in ("l", "p")):
+            settled("measure", asked.measure, said.value, series.place)
+        if years_left and asked.measure == "l":
+            doubt(series.place, "looks like life expectancies or annuity values, not numbers alive")
+        return asked.measure
+    if said.value in ("l", "p", "force"):
+        return said.value
+    if falling and unit_of(series, asked.unit) in (None, "decimal"):
+        if years_left and decrement == "death":
+            raise InputError.at(
+                series.place,
+                "looks like life expectancies or annuity values, from which no table is read; if "
+                "it holds something else, set measure",
+            )
+        if alive:
+            also = "" if values[0] >= 1 else ', or to "p" if each is the chance of living a year'
+            raise InputError.at(
+                series.place,
+                f"falls from {values[0]:g}, as the number alive does and the chance of "
+                f'dying does not; set measure to "l"{also}',
+            )
+    if said.value != "q" and (decrement == "death" or (said.value == "unknown" and falling)):
+        raise InputError.at(
+            series.place,
             'does not say what it holds; set measure to "q", "l" or "force" (the constant force '
             "over the year of age, which is the central rate)",
         )
-    measure = settled("measure", measure, None if best == "unknown" else best, place)
-    first_age, column = series.by_age()
-    name = _name(series, place, series.year)
-    if measure == "l":
-        alive = column.numbers()
-        falling = (alive >= 0) & (np.diff(alive, prepend=np.inf) <= 0)
-        column.require(falling, "is negative, or more than are alive at the age before")
-        return MortalityTable.from_survivors(first_age, alive, name)
-    require_unit(column, unit or series.unit, series.titled_unit)
-    rates = as_decimals(column, settled("unit", unit, series.unit, place), (-np.inf, np.inf))
-    if measure == "force":
-        column.require(rates >= 0, "is negative, and so is not a force of mortality")
-        return MortalityTable.from_forces(first_age, rates, name)
-    column.require(
-        (rates >= 0) & (rates <= 1),
-        "is not a chance of dying, from 0 to 1; for other values set measure or unit",
+    if said.value not in ("q", *_UNSAID):
+        doubt(series.place, 'seems not to hold yearly rates; if it does, set measure to "q"')
+    return "q"
+
+
+def _table(series: Series, asked: Asked, decrement: str | None, place: str) -> MortalityTable:
+    measure, method = _measure(series, asked, decrement), asked.interpolate
+    unit = None if measure == "l" else unit_of(series, asked.unit)
+
+    def convert(column: Column) -> Floats:
+        if measure == "l":
+            return _alive(column)
+        rates = as_decimals(column, unit, (-np.inf, np.inf))
+        if measure == "force":
+            column.require(rates >= 0, "is negative, and so is not a force of mortality")
+        else:
+            column.require(
+                (rates >= 0) & (rates <= 1),
+                "is not a chance of dying, from 0 to 1; for other values set measure or unit"
+                if decrement == "death"
+                else 'is not a yearly rate from 0 to 1; write 5% as 0.05, or set unit to "percent"',
+            )
+        return 1 - rates if measure == "p" else rates
+
+    chances = measure in ("q", "p")
+    advice = between.BANDS if series.abridged else between.EITHER
+    ages, values = series.by_age(
+        convert,
+        None if method else advice if chances and decrement == "death" else between.SPECIMENS,
     )
-    return MortalityTable(first_age, rates, name)
+    if (
+        series.ages_guessed
+        and decrement != "death"
+        and ages[0] < 2
+        and ages[-1] <= _LONGEST_SERVICE
+    ):
+        cause = f"seems to be by service, and {NOT_BY_AGE}; if it is by age, set age_column"
+        raise InputError.at(series.place, cause)
+    if method == "spread" and chances:
+        values = between.spread(ages, values)
+    else:
+        if series.abridged and chances and ages[-1] - ages[0] >= len(ages):
+            cause = 'is abridged, so each chance may span several years; see interpolate = "spread"'
+            doubt(series.place, cause)
+        values = between.interpolated(ages, values, method, series.place)
+    build = {"l": MortalityTable.from_survivors, "force": MortalityTable.from_forces}
+    table = build.get(measure, MortalityTable)(int(ages[0]), values, name_of(series, place))
+    return replace(table, sex=one_sex(series, asked))
 
 
-def read_chances(path: Source, **options: Any) -> MortalityTable:
-    """A table that is by definition of yearly chances, as of leaving, unless its file says not."""
-    try:
-        return read_mortality(path, **options)
-    except _UnlabelledError:
-        options["measure"] = "q"
-        return read_mortality(path, **options)
+def _alive(column: Column) -> Floats:
+    alive = column.numbers()
+    falling = (alive >= 0) & (np.diff(alive, prepend=np.inf) <= 0)
+    column.require(falling, "is negative, or more than are alive at the age before")
+    return alive
 
 
-def read_rates(
-    path: Source,
-    *,
-    table: str | None = None,
-    sex: str | None = None,
-    year: int | None = None,
-    measure: str | None = None,
-    unit: str | None = None,
-    decimal: str | None = None,
-) -> MortalityTable:
-    """Rates by age that are taken just as they stand, such as those of retirement."""
-    _check_options(unit, measure, ("q",), year)
-    found, place = find_series(path, table, decimal)
-    series = only(in_year(choose(found, table, sex_option(sex), place), year, place))
-    first_age, column = series.by_age()
-    if series.measure not in ("q", None, "unknown"):
-        cause = 'is not headed as a yearly rate; if it is one, head it "rate"'
-        raise InputError.at(column.grid.place(None, column.name), cause)
-    require_unit(column, unit or series.unit, series.titled_unit)
-    rates = as_decimals(column, settled("unit", unit, series.unit, place), (-np.inf, np.inf))
-    column.require(
-        (rates >= 0) & (rates <= 1),
-        'is not a yearly rate from 0 to 1; write 5% as 0.05, or set unit to "percent"',
-    )
-    return MortalityTable(first_age, rates, _name(series, place, series.year))
-
-
-def read_improvement(
-    path: Source,
-    *,
-    table: str | None = None,
-    sex: str | None = None,
-    unit: str | None = None,
-    decimal: str | None = None,
-) -> ImprovementScale:
-    """Read a scale of yearly falls in mortality, by age or by age and calendar year.
-
-    The formats are XTbML, the Society of Actuaries' CSV and workbooks, and plain columns: age and
-    rate; age, year and rate; or a row an age and a column a year.
-
-    Args:
-        path: The file, or a DataFrame.
-        table: The scale's name, or enough of its words, where the file holds several.
-        sex: "female" or "male", where it holds both.
-        unit: "decimal" or "percent". Without it, or a per cent sign in the file, rates must be
-            decimals between -0.15 and 0.15.
-        decimal: "." or ",", where the file does not show which is its decimal mark.
-    """
-    faults = Faults()
-    check_unit(unit, faults)
-    faults.check()
-    found, place = find_series(path, table, decimal)
-    found = of_measures(found, ("improvement", None, "unknown"), place)
-    found = choose(found, table, sex_option(sex), place)
-    by_year: dict[int | None, list[Series]] = {}
-    for series in sorted(found, key=lambda series: series.year or 0):
-        by_year.setdefault(series.year, []).append(series)
-    first_year, spans, rates = next(iter(by_year)), [], []
-    for count, (year, candidates) in enumerate(by_year.items()):
-        if count and year != (first_year or 0) + count:
-            raise InputError.at(place, f"has no rates for the year before {year}")
-        series = only(candidates)
-        first_age, column = series.by_age()
-        spans.append((first_age, len(column)))
-        if spans[-1] != spans[0]:
-            raise InputError.at(place, f"has other ages for {year} than for {first_year}")
-        require_unit(column, unit or series.unit, series.titled_unit)
-        plain = (-PLAIN_RATES[1], PLAIN_RATES[1])
-        rates.append(as_decimals(column, settled("unit", unit, series.unit, place), plain))
-        column.require(np.abs(rates[-1]) < 0.5, "is not a yearly improvement; 1% is written 0.01")
-    values = rates[0] if first_year is None else np.column_stack(rates)
-    return ImprovementScale(spans[0][0], values, first_year, _name(found[0], place, None))
+def _compare_sexes(
+    table: MortalityTable, found: Sequence[Series], asked: Asked, place: str
+) -> None:
+    """Warn if the file's table for the other sex shows that they may be swapped."""
+    other = replace(asked, sex="male" if table.sex == "female" else "female")
+    swapped = False
+    with suppress(InputError), gathered_doubts():
+        twin = _table(_series(found, other, "death", place), other, "death", place)
+        swapped = women_die_sooner(*((table, twin) if table.sex == "female" else (twin, table)))
+    if swapped:
+        doubt(place, "has women's rates above men's throughout; are they the right way round?")

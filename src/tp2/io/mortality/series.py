@@ -2,56 +2,23 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from tp2._frozen import Integers
-from tp2.errors import InputError
-from tp2.io._choosing import choose_name, words_of
-from tp2.io._rates import filled_span
-from tp2.io.grid import Column, key, parse_number, text_of
+from tp2._frozen import Floats, Integers
+from tp2.errors import InputError, doubt
+from tp2.io._rates import settled
+from tp2.io.ages import whole_ages
+from tp2.io.grid import Column, text_of
+from tp2.io.grid.cells import is_dash
+from tp2.io.mortality.words import Word
+from tp2.io.said import Said
 from tp2.io.totals import TOTAL, require_total
-from tp2.mortality.table import OLDEST_AGE
+from tp2.io.vocabularies import PERIOD, UNIT
 
-SEXES = {
-    "female": ("females", "women", "woman", "f"),
-    "male": ("males", "men", "man", "m"),
-    "total": ("both", "bothsexes", "unisex", "persons", "all"),
-}
-SEX_OF = {word: sex for sex, words in SEXES.items() for word in (sex, *words)}
-
-_OPEN_AGE = re.compile(r"(?:≤|<=)\s*(\d+)|(\d+)\s*(?:\+|(?:and|&) (?:over|under))", re.IGNORECASE)
-
-
-def sex_named(title: str) -> str | None:
-    """The sex that a title names, if it names just one."""
-    found = {SEX_OF.get(word) for word in words_of(title) if len(word) > 1} & {"female", "male"}
-    return found.pop() if len(found) == 1 else None
-
-
-def sex_option(sex: str | None) -> str | None:
-    """The user's spelling of a sex, as "female", "male" or "total"."""
-    if sex is not None and key(str(sex)) not in SEX_OF:
-        raise InputError.at("sex", f"must be one of {', '.join(SEXES)}; not {sex!r}")
-    return None if sex is None else SEX_OF[key(sex)]
-
-
-def whole_ages(column: Column) -> Integers:
-    """A column of whole ages. An open age such as 110+ counts as its number."""
-    ages = []
-    for cell in column.cells():
-        found = _OPEN_AGE.fullmatch(text_of(cell))
-        age = parse_number(found[1] or found[2] if found else cell, column.grid.spelling.decimal)
-        ages.append(np.nan if age is None else age)
-    found_ages = np.array(ages)
-    column.require(
-        (found_ages == np.floor(found_ages)) & (found_ages >= 0) & (found_ages <= OLDEST_AGE),
-        f"is not a whole age from 0 to {OLDEST_AGE}",
-    )
-    return found_ages.astype(np.int64)
+NOT_BY_AGE = "only tables by age can be read, since only rates by age are used"
 
 
 @dataclass(frozen=True)
@@ -60,76 +27,108 @@ class Series:
 
     Attributes:
         name: What tells it from the file's other tables, apart from sex and year.
-        ages: The ages.
-        values: The values, in the same rows.
-        sex: "female", "male", "total", or None where the file does not say.
-        year: The calendar year, where the file gives one.
-        measure: "q", "l", "force", "improvement", "deaths" or "exposures"; "unknown" where the
-            heading casts doubt; None where the file does not say.
-        unit: The unit that the heading names.
-        padded: Whether blanks may stand above and below the values, as beside a longer table.
-        titled_unit: The unit that the sheet's title suggests.
+        pieces: Its columns of ages and of values; more than one pair if the table is folded.
+        sex: "female", "male" or "total".
+        measure: "q", "l", "p", "force", "improvement", "deaths", "exposures" or "derived";
+            "unknown" where the heading casts doubt.
+        year: The year, where the file gives one.
+        born: Whether that is a year of birth.
+        label: All that the file calls it, by which it may also be asked for.
+        said: The texts that may give its unit and period.
+        unit: The unit that its format fixes.
+        content: Its type of content, in a format that has those.
+        abridged: Whether the file says that each value spans several ages.
+        ages_guessed: Whether nothing but their values shows the ages to be ages.
+        doubts: What to warn of, if it is read.
+        fault: Why it cannot be read. This matters only if it is asked for.
     """
 
     name: str
-    ages: Column
-    values: Column
-    sex: str | None = None
+    pieces: tuple[tuple[Column, Column], ...]
+    sex: Word = field(default_factory=Word)
+    measure: Word = field(default_factory=Word)
     year: int | None = None
-    measure: str | None = None
+    born: bool = False
+    label: str = ""
+    said: Said | None = None
     unit: str | None = None
-    padded: bool = False
-    titled_unit: str | None = None
+    content: str = ""
+    abridged: bool = False
+    ages_guessed: bool = False
+    doubts: tuple[str, ...] = ()
+    fault: InputError | None = None
 
-    def by_age(self) -> tuple[int, Column]:
-        """The first age, and the values at that age and at each one after it."""
-        span = filled_span(self.values) if self.padded else slice(None)
-        age_cells, values = self.ages.take(span), self.values.take(span)
-        if not len(values):
-            raise InputError.at(values.grid.place(None, values.name or values.index), "is empty")
-        counts = self.measure in ("deaths", "exposures")
-        if counts and len(values) > 1 and TOTAL.fullmatch(text_of(age_cells.cell(-1))):
-            require_total(values, "remove the row")
-            age_cells, values = age_cells.take(slice(-1)), values.take(slice(-1))
-        ages = whole_ages(age_cells)
-        order = np.argsort(ages, kind="stable")
-        for step in np.flatnonzero(np.diff(ages[order]) != 1)[:1]:
-            before, age = ages[order[step : step + 2]]
+    @property
+    def values(self) -> Column:
+        """The first column of values."""
+        return self.pieces[0][1]
+
+    @property
+    def place(self) -> str:
+        """The file, sheet and column."""
+        return self.values.grid.place(None, self.values.name or self.values.index)
+
+    def by_age(
+        self, convert: Callable[[Column], Floats], gaps: str | None = ""
+    ) -> tuple[Integers, Floats]:
+        """The ages in rising order, and what `convert` makes of the values at them.
+
+        Args:
+            convert: From a column to its numbers.
+            gaps: What to add to the fault of a missing age; None if ages may be missing.
+        """
+        if not (pieces := list(self._filled(gaps is None))):
+            raise InputError.at(self.place, "is empty")
+        ages = np.concatenate([found for found, _, _ in pieces])
+        steps = np.diff(ages)
+        for step in np.flatnonzero(steps <= 0 if gaps is None else steps != 1)[:1]:
+            before, age = ages[step : step + 2]
+            cells, at = [(c, i) for _, c, _ in pieces for i in range(len(c))][step + 1]
             raise InputError.at(
-                age_cells.place(int(order[step + 1])),
+                cells.place(at),
                 f"age {age} is given twice"
-                if age == before
-                else f"age {age} follows age {before}; every age between needs a row",
+                if age <= before
+                else f"age {age} follows age {before}; every age between needs a row{gaps}",
             )
-        return int(ages[order[0]]), values.take(order)
+        return ages, np.concatenate([convert(values) for _, _, values in pieces])
+
+    def _filled(self, sparse: bool) -> Iterator[tuple[Integers, Column, Column]]:
+        """Each piece from its first value to its last; or, if `sparse`, only where it has one."""
+        for ages, values in self.pieces:
+            empty = values.blanks() if self.content else values.nones()
+            if self.measure.value in ("deaths", "exposures", "improvement"):
+                # Here a dash is 0, and the rows that it stands in are part of the table.
+                empty &= ~values.where(is_dash)
+            if not len(rows := np.flatnonzero(~empty)):
+                continue
+            rows = rows if sparse else np.arange(rows[0], rows[-1] + 1)
+            counts = self.measure.value in ("deaths", "exposures")
+            if counts and len(rows) > 1 and TOTAL.fullmatch(text_of(ages.cell(int(rows[-1])))):
+                require_total(values.take(rows), "remove the row")
+                rows = rows[:-1]
+            found = whole_ages(ages.take(rows))
+            order = np.argsort(found, kind="stable")
+            yield found[order], ages.take(rows[order]), values.take(rows[order])
 
 
-def choose(found: Sequence[Series], table: str | None, sex: str | None, place: str) -> list[Series]:
-    """The series of one table and one sex, in all their years and measures."""
-    sexes = sorted({series.sex for series in found if series.sex})
-    if sex is not None:
-        found = [series for series in found if series.sex in (sex, None)]
-        if not found:
-            raise InputError.at(place, f"has rates for {' and '.join(sexes)} lives, not {sex}")
-    if any(series.name for series in found):
-        # Beside tables that have names, one without goes by its heading.
-        found = [replace(s, name=s.name or s.values.name.strip("'")) for s in found]
-    name = choose_name((series.name for series in found), table, place)
-    chosen = [series for series in found if series.name == name]
-    chosen = [series for series in chosen if sex and series.sex == sex] or chosen
-    if len(choices := sorted({series.sex or "total" for series in chosen})) > 1:
-        raise InputError.at(place, f"has a table for each sex; set sex to {' or '.join(choices)}")
-    return chosen
+def unit_of(series: Series, stated: str | None) -> str | None:
+    """The unit of a series of rates. One that only a title or a note suggests is asked about."""
+    if series.unit or series.said is None:
+        return settled("unit", stated, series.unit, series.place)
+    found = series.said.find(UNIT)
+    if found and not found.firm:
+        if stated is None and found.value != "decimal" and not series.values.has_percent_signs:
+            cause = (
+                f'has no unit, but {found} suggests one; set unit to "{found.value}" or "decimal"'
+            )
+            raise InputError.at(series.place, cause)
+        return stated
+    return series.said.settle("unit", stated, UNIT)
 
 
-def in_year(found: Sequence[Series], year: int | None, place: str) -> list[Series]:
-    """The series of one calendar year."""
-    years = sorted({series.year for series in found if series.year is not None})
-    if year is None and len(years) <= 1:
-        return list(found)
-    if year in years:
-        return [series for series in found if series.year == year]
-    if not years:
-        raise InputError.at(place, "has no tables by calendar year, so year cannot be set")
-    lacks = "has a table for each year" if year is None else f"has no table for {year}"
-    raise InputError.at(place, f"{lacks}; set year to one from {years[0]} to {years[-1]}")
+def doubt_period(series: Series) -> None:
+    """Warn of rates that the file says are for less than a year."""
+    found = series.said.find(PERIOD) if series.said else None
+    if found and found.value != "yearly":
+        period = found.value.replace("_", "-")
+        doubt(series.place, f"{found} suggests {period} rates, but they are taken as yearly")

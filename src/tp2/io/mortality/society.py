@@ -2,18 +2,23 @@
 
 from __future__ import annotations
 
-import io
 import re
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
 from tp2.errors import InputError
-from tp2.io.grid import Cell, Column, Grid, Spelling, decode, key, limits, parse_number, text_of
+from tp2.io.grid import Cell, Column, Grid, Spelling, key, limits, parse_number, text_of
 from tp2.io.grid.cells import to_cell
 from tp2.io.grid.store import ListStore
-from tp2.io.mortality.series import Series, sex_named
+from tp2.io.mortality import words
+from tp2.io.mortality.markup import parse
+from tp2.io.mortality.series import NOT_BY_AGE, Series
+from tp2.io.mortality.words import Word
+from tp2.io.said import Said
+from tp2.io.wording import fold
 
 if TYPE_CHECKING:
     from xml.etree.ElementTree import Element
@@ -33,7 +38,19 @@ class _Part:
 
     @property
     def by_year(self) -> bool:
-        return len(self.axes) > 1 and "year" in self.axes[1]
+        return len(self.axes) > 1 and "year" in self.axes[1] and all(map(_is_year, self.columns))
+
+    @property
+    def why_unread(self) -> str | None:
+        """What keeps it from being a table by age, or by age and year."""
+        axes = " and ".join(self.axes) or "no axis"
+        if not self.axes or not any("age" in axis for axis in self.axes) or len(self.axes) > 2:
+            return f"is by {axes}; {NOT_BY_AGE}"
+        if "age" not in self.axes[0] or (len(self.columns) > 1 and not self.by_year):
+            if len(self.axes) == 1:
+                return "has several columns, but no axis besides age"
+            return f"is by {axes}, and has no ultimate rates and no calendar years"
+        return None
 
     def is_select_for(self, following: _Part) -> bool:
         """Whether this holds the first years after selection, and `following` the later ones."""
@@ -47,62 +64,96 @@ class _AgeRows(ListStore):
         return f"age {text_of(self.row(index)[0]) if self.row(index) else ''}"
 
 
-def _series(parts: list[_Part], name: str, content: str) -> Iterator[Series]:
+def _is_year(text: str) -> bool:
+    return re.fullmatch(r"[12]\d{3}(?:\.0*)?", text.strip()) is not None
+
+
+def _tables(parts: list[_Part]) -> list[list[_Part]]:
+    """The parts of each table by age, without the select rates and whatever is not by age."""
     following = [*parts[1:], None]
     parts = [p for p, f in zip(parts, following, strict=True) if not (f and p.is_select_for(f))]
-    measure = "improvement" if key(content) == "projectionscale" else "q"
-    descriptions = Counter(part.description for part in parts)
-    for number, part in enumerate(parts, 1):
-        if not part.axes or "age" not in part.axes[0] or len(part.axes) > 2:
-            axes = " and ".join(part.axes) or "no axis"
-            raise InputError.at(part.place, f"is by {axes}; only tables by age can be read")
-        if len(part.columns) > 1 and not part.by_year:
-            if len(part.axes) == 1:
-                raise InputError.at(part.place, "has several columns, but no axis besides age")
-            raise InputError.at(part.place, f"is by {part.axes[1]}, and has no ultimate rates")
-        if parse_number(part.scaling or "0") != 0:
-            raise InputError.at(part.place, f"has scaling factor {part.scaling}; only 0 is read")
-        label = part.description if len(parts) > 1 else name
-        if descriptions[part.description] > 1:
+    if not (readable := [part for part in parts if not part.why_unread]) and parts:
+        raise InputError.at(parts[-1].place, parts[-1].why_unread or "")
+    # An abridged table has a part for each width of its bands of ages.
+    ages = [[parse_number(cell) or 0 for cell in part.ages.cells()] for part in readable]
+    stems = {key(re.sub(r"(?:Min|Max)imum Age:? \d+", "", part.description)) for part in readable}
+    if (
+        len(stems) == 1
+        and all(list(part.columns) == list(readable[0].columns) for part in readable)
+        and all(before[-1] < after[0] for before, after in pairwise(ages))
+        and any(run[-1] - run[0] >= len(run) for run in ages)
+    ):
+        return [readable]
+    return [[part] for part in readable]
+
+
+def _series(parts: list[_Part], name: str, content: str) -> Iterator[Series]:
+    tables = _tables(parts)
+    scale = key(content) == "projectionscale"
+    descriptions = Counter(table[0].description for table in tables)
+    for number, table in enumerate(tables, 1):
+        first, fault = table[0], None
+        for part in table:
+            if parse_number(part.scaling or "0") != 0:
+                cause = f"has scaling factor {part.scaling}; only 0 is read"
+                fault = InputError.at(part.place, cause)
+        label = first.description if len(tables) > 1 else name
+        if descriptions[first.description] > 1:
             label = f"Table {number}: {label}"
-        for heading, column in part.columns.items():
-            year = parse_number(heading) if part.by_year else None
-            if part.by_year and not (year and year.is_integer()):
-                raise InputError.at(part.place, f"{heading!r} is not a calendar year")
-            sex, when = sex_named(label), None if year is None else int(year)
-            yield Series(label, part.ages, column, sex, when, measure, "decimal", padded=True)
+        sex = words.sex_in_title(label)
+        if not sex and not words.names_a_sex(label):
+            sex = words.sex_in_title(name if len(tables) > 1 else first.description)
+        both = fold(f"{name} {first.description}")
+        whole = Series(
+            label,
+            (),
+            Word(sex.value, firm=True),
+            Word("improvement", firm=True) if scale else Word("q"),
+            born=first.by_year and bool(words.BIRTH_YEARS.search(f"{both} {first.axes[1]}")),
+            label=f"{name} {first.description}",
+            said=Said.from_texts(first.place, title=first.description),
+            unit="decimal",
+            content=content,
+            abridged=bool(words.ABRIDGED.search(both)),
+            fault=fault,
+        )
+        for heading in first.columns:
+            pieces = tuple((part.ages, part.columns[heading]) for part in table)
+            yield replace(whole, pieces=pieces, year=int(float(heading)) if first.by_year else None)
 
 
-def is_xml(data: bytes) -> bool:
-    """Whether a file starts with a tag, in any encoding."""
-    return data[:200].lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"<")
+def _ages_down(axes: list[str], rows: list[list[Cell]], headings: list[str]) -> bool:
+    """Put the ages first among the axes of a table by age and year; and say if its rows are ages.
+
+    Some files list their axes in one order and their values in the other, so the values decide.
+    """
+    if len(axes) != 2 or not any("age" in a for a in axes) or not any("year" in a for a in axes):
+        return True
+    down, across = all(_is_year(text_of(row[0])) for row in rows), all(map(_is_year, headings))
+    if down != across:
+        axes.sort(key=lambda axis: "year" in axis)
+    return not down or across
 
 
-def _parse(data: bytes, place: str) -> Element:
-    from defusedxml import DefusedXmlException, ElementTree
-
-    if len(data) > limits.XML_BYTES:
-        raise InputError.at(place, f"is past the limit of {limits.XML_BYTES / 1e6:g} MB for XML")
-    # An editor that saves in another encoding leaves the declaration as it was.
-    text = re.sub(r"^\s*<\?xml[^>]*\?>", "", decode(data, place))
-    depth = 0
-    element: Element
-    try:
-        events = ElementTree.iterparse(io.StringIO(text), ("start", "end"), forbid_dtd=True)
-        for count, (event, element) in enumerate(events):
-            if count >= 2 * limits.XML_TAGS:
-                raise InputError.at(place, f"is past the limit of {limits.XML_TAGS:,} tags")
-            depth += 1 if event == "start" else -1
-            if depth > limits.XML_DEPTH:
-                raise InputError.at(place, f"is nested past the limit of {limits.XML_DEPTH} levels")
-            element.tag = element.tag.rpartition("}")[2]
-    except DefusedXmlException:
-        raise InputError.at(place, "declares a DTD or entities, which XTbML never does") from None
-    except ElementTree.ParseError as error:
-        raise InputError.at(place, f"is not well-formed XML: {error}") from None
-    if element.tag != "XTbML":
-        raise InputError.at(place, f"is not XTbML: its outer tag is <{element.tag[:40]}>")
-    return element
+def _part(
+    place: str,
+    facts: tuple[str, str, float | None],
+    axes: list[str],
+    rows: list[list[Cell]],
+    headings: list[str],
+    spelling: Spelling,
+) -> _Part:
+    """A part from rows that each start with their label."""
+    if not _ages_down(axes, rows, headings):
+        years = [text_of(row[0]) for row in rows]
+        if len(set(years)) < len(years):
+            raise InputError.at(place, "repeats a year")
+        padded = [row + [""] * (len(headings) + 1 - len(row)) for row in rows]
+        rows = [[age, *(row[i] for row in padded)] for i, age in enumerate(headings, 1)]
+        headings = years
+    grid, every = Grid(place, "", _AgeRows(lambda: rows), spelling), range(len(rows))
+    columns = {text: grid.column(i, every, text or "Y") for i, text in enumerate(headings, 1)}
+    return _Part(place, facts[0], axes, facts[1], grid.column(0, every, "t"), columns, facts[2])
 
 
 def _text(element: Element, path: str) -> str:
@@ -131,22 +182,18 @@ def _xml_part(table: Element, place: str) -> _Part:
         rows.append([to_cell(age), *(to_cell(cells.get(i)) for i in headings.values())])
     if not rows:
         raise InputError.at(place, "has no values")
-    grid = Grid(place, "", _AgeRows(lambda: rows), Spelling(decimal="."))
-    every = range(len(rows))
-    return _Part(
-        place,
+    facts = (
         _text(table, "MetaData/TableDescription"),
-        [key(axis.get("id") or _text(axis, "AxisName")) for axis in axes],
         _text(table, "MetaData/ScalingFactor"),
-        grid.column(0, every, "t"),
-        {heading: grid.column(i, every, heading or "Y") for heading, i in headings.items()},
         parse_number(_text(axes[1], "MinScaleValue")) if len(axes) > 1 else None,
     )
+    names = [key(axis.get("id") or _text(axis, "AxisName")) for axis in axes]
+    return _part(place, facts, names, rows, list(headings), Spelling(decimal="."))
 
 
 def xtbml_series(data: bytes, place: str) -> list[Series]:
     """Every series in an XTbML file. Of a select table, only the ultimate rates."""
-    root = _parse(data, place)
+    root = parse(data, place)
     parts = [_xml_part(t, f"{place}, table {n}") for n, t in enumerate(root.findall("Table"), 1)]
     name, content = (
         _text(root, f"ContentClassification/{t}") for t in ("TableName", "ContentType")
@@ -169,17 +216,20 @@ def export_series(grid: Grid) -> list[Series]:
         if label != "rowcolumn":
             continue
         stop = next((rows[i] for i in range(at, len(rows)) if labels[i] == "table"), None)
-        table = grid.table_at(row, stop=stop)
+        table = grid.headed(row + 1).table_at(row, stop=stop)
         starts = facts.get("rowcolumnifapplicableminscalevalue", [])
-        parts.append(
-            _Part(
-                grid.place(row),
-                facts.get("tabledescription", [""])[0],
-                [key(axis) for axis in facts.get("rowcolumnifapplicableid", [])],
-                facts.get("scalingfactor", [""])[0],
-                table[0],
-                {table.header[index]: table[index] for index in table.others[1:]},
-                parse_number(starts[1]) if len(starts) > 1 else None,
-            )
+        part = _Part(
+            grid.place(row),
+            facts.get("tabledescription", [""])[0],
+            [key(axis) for axis in facts.get("rowcolumnifapplicableid", [])],
+            facts.get("scalingfactor", [""])[0],
+            table[0],
+            {table.header[index]: table[index] for index in table.others[1:]},
+            parse_number(starts[1]) if len(starts) > 1 else None,
         )
+        cells = [grid.row(number) for number in table.rows.tolist()]
+        if not _ages_down(part.axes, cells, list(part.columns)):
+            about = (part.description, part.scaling, None)
+            part = _part(part.place, about, part.axes, cells, list(part.columns), grid.spelling)
+        parts.append(part)
     return list(_series(parts, facts.get("tablename", [""])[0], facts.get("contenttype", [""])[0]))

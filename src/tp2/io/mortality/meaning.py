@@ -1,0 +1,102 @@
+"""Whether a table can be what it is taken for, by its values and by its type of content."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from tp2._frozen import Floats, Integers
+from tp2.errors import InputError
+from tp2.io.grid import key
+from tp2.mortality import MortalityTable
+
+DECREMENTS = ("death", "leaving", "retirement", "invalidity")
+# XTbML's types of content, and the decrements that each may serve as.
+_SERVES = {
+    r"adb|accident": (),
+    r"mortality|^cso|cet$|grouplife|lifetable": ("death",),
+    r"^termination|persistency|withdrawal|turnover|lapse": ("leaving", "retirement"),
+    r"retirement": ("retirement",),
+    r"incidence|invalidity|disablement": ("invalidity",),
+}
+_NO_CHANCES = re.compile(r"factor|cost")
+
+
+def content_doubts(content: str, decrement: str | None, place: str) -> Iterator[str]:
+    """Doubts of a table's type. One that is not of chances at all is refused as a decrement."""
+    if not content or decrement is None:
+        return
+    if _NO_CHANCES.search(key(content)):
+        raise InputError.at(place, f"has ContentType {content!r}, whose values are not chances")
+    serves = next((uses for words, uses in _SERVES.items() if re.search(words, key(content))), ())
+    if decrement not in serves:
+        fits = f"; it would serve as a table of {serves[0]}" if serves else ""
+        yield f"has ContentType {content!r}, but is taken for the chances of {decrement}{fits}"
+
+
+def like_survivors(values: Floats) -> bool:
+    """Whether values start high and fall, as the number alive does, but for a slip or two."""
+    falls = np.diff(values)
+    high = values[0] >= 1 or (values[0] > 0.75 and len(values) > 2)
+    return bool(high and (falls > 0).mean() < 0.05 and (falls < 0).any() and values[-1] >= 0)
+
+
+def like_years_left(ages: Integers, values: Floats) -> bool:
+    """Whether values fall by less than 1 a year towards an old age, as life expectancies do."""
+    adult = (ages >= 10) & (ages <= 95)
+    if adult.sum() < 2 or values[0] in (1, 10, 100):
+        return False
+    ages, values = ages[adult], values[adult]
+    falls = -np.diff(values) / np.diff(ages)
+    old = (ages + values > 55) & (ages + values < 110) & (values > 1)
+    return bool(old.all() and (falls > 0).all() and (falls <= 1).all())
+
+
+def _between(table: MortalityTable, youngest: int, oldest: int) -> Floats:
+    """The rates at these ages, short of any at which everybody dies."""
+    ages = table.first_age + np.arange(len(table.rates))
+    return table.rates[(ages >= youngest) & (ages <= oldest) & (table.rates < 1)]
+
+
+def _rise(rates: Floats) -> float:
+    """The last third of some rates as a multiple of the first third."""
+    third = max(len(rates) // 3, 1)
+    return float((rates[-third:].mean() + 1e-12) / (rates[:third].mean() + 1e-12))
+
+
+def like_mortality(table: MortalityTable, *, to_old_age: bool) -> bool:
+    """Whether rates climb steadily through adult life, as mortality does."""
+    rates = _between(table, 40, 95)
+    if len(rates) < 20 or (to_old_age and table.last_age < 90):
+        return False
+    return _rise(rates) > 3 and bool((np.diff(rates) > 0).mean() > 0.9)
+
+
+def rate_doubts(table: MortalityTable, decrement: str | None) -> Iterator[str]:
+    """The first way in which rates are unlike those of their decrement."""
+    if decrement != "death":
+        if decrement and like_mortality(table, to_old_age=decrement != "leaving"):
+            yield f"rises with age as mortality does, but is taken for the chances of {decrement}"
+        return
+    adult, young, old = (_between(table, *ages) for ages in ((35, 95), (15, 55), (85, 95)))
+    working = _between(table, 15, 70)
+    if len(adult) > 2 and _rise(adult) < 1 and (len(adult) > 9 or (np.diff(adult) < 0).all()):
+        how = "falls with age"
+    elif len(adult) > 19 and _rise(adult) < 1.1:
+        how = "does not rise with age"
+    elif len(young) > 2 and np.median(young) > 0.08:
+        how = f"has a chance of about {np.median(young):.2g} a year before age 55"
+    elif len(working) > 4 and np.median(working) > 0.3:
+        how = f"has a chance of about {np.median(working):.2g} a year before age 70"
+    elif len(old) > 2 and old.max() < 0.01:
+        how = "stays under 1% a year past age 85"
+    else:
+        return
+    yield f"{how}, which is not like mortality; see that its column, measure and unit are right"
+
+
+def worsening(rates: Floats) -> float:
+    """The share of a scale's rates, other than 0, that make mortality heavier."""
+    return float(np.count_nonzero(rates < 0) / max(np.count_nonzero(rates), 1))
