@@ -139,6 +139,11 @@ def matches(found: Any, options: dict[str, Any], name: str, parts: list[Part]) -
     return table_matches(found, values, name)
 
 
+def rises(parts: list[Part]) -> bool:
+    runs = (values.values() for _, columns in parts for values in columns.values())
+    return any(after > before for run in runs for before, after in pairwise(run))
+
+
 def verdict(path: Path) -> tuple[str, str, str]:
     """A file's kind, what became of it, and any message."""
     kind, name, parts = parse(path)
@@ -156,6 +161,8 @@ def verdict(path: Path) -> tuple[str, str, str]:
     if not parts and not any(found for found, _, _ in results):
         return kind, "refused: has no rates by attained age", messages[0]
     for found, message, used in results:
+        if found is None and used.get("measure") == "l" and rises(parts):
+            return kind, "refused: its number alive rises at some age", message
         if found is None:
             return kind, "FAULT: refused", message
         if not matches(found, used, name, parts):
@@ -180,7 +187,7 @@ def main() -> int:
     for (kind, outcome), files in sorted(outcomes.items()):
         print(f"{len(files):5} {kind}: {outcome}")
         for stem, message in files[:25]:
-            if message and not outcome.startswith("refused"):
+            if message and len(files) <= 25 or outcome.startswith("FAULT"):
                 print(f"        {stem}: {message[:200]}")
     return any(outcome.startswith("FAULT") for _, outcome in outcomes)
 

@@ -146,7 +146,8 @@ def test_a_refusal_names_its_remedy(name, options, message):
             {},
         ),
         (
-            "country,age,qx|Isle of Man,64,.01|Isle of Man,65,.02|Isle of Man,66,.03|Mali,64,.1|Mali,65,.2",
+            "country,age,qx|Isle of Man,64,.01|Isle of Man,65,.02|Isle of Man,66,.03|"
+            "Mali,64,.1|Mali,65,.2",
             {"table": "Isle of Man", **FEMALE},
         ),
         ("age,qx|64,.01|66,.03", {"interpolate": "linear"}),

@@ -40,7 +40,7 @@ def like_survivors(values: Floats) -> bool:
     """Whether values start high and fall, as the number alive does, but for a slip or two."""
     falls = np.diff(values)
     high = values[0] >= 1 or (values[0] > 0.75 and len(values) > 2)
-    return bool(high and (falls > 0).mean() < 0.05 and (falls < 0).any() and values[-1] >= 0)
+    return bool(high and (falls < 0).any() and (falls > 0).mean() < 0.05 and values[-1] >= 0)
 
 
 def like_years_left(ages: Integers, values: Floats) -> bool:

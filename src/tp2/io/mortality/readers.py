@@ -93,10 +93,8 @@ def read_table_of(path: Source, asked: Asked, decrement: str | None) -> Mortalit
 def _series(found: Sequence[Series], asked: Asked, decrement: str | None, place: str) -> Series:
     """The one series that is asked for, in the measure that serves best."""
     kinds: tuple[str | None, ...] = ("q", "l", "force", *_UNSAID)
-    if decrement in (None, "retirement"):
-        kinds = ("q", *_UNSAID)
     # A life table's p is used only where nothing else is there.
-    elif asked.measure == "p" or all(s.measure.value not in kinds for s in found):
+    if asked.measure == "p" or all(s.measure.value not in kinds for s in found):
         kinds += ("p",)
     sure = asked.measure is not None or decrement != "death"
     chosen = in_year(choose(found, kinds, asked, place, sure), asked.year, place)
@@ -108,10 +106,13 @@ def _series(found: Sequence[Series], asked: Asked, decrement: str | None, place:
 
 def _measure(series: Series, asked: Asked, decrement: str | None) -> str:
     """What the values are: by the user's word, the file's, or what is asked for; if they can be."""
-    said = series.measure
+    said, as_written = series.measure, decrement in (None, "retirement")
+    if as_written and said.firm and said.value not in ("q", "unknown"):
+        cause = 'is not headed as a yearly rate; if it is one, head it "rate"'
+        raise InputError.at(series.place, cause)
     ages, values = series.by_age(lambda column: column.numbers(infinite=True), gaps=None)
     percent = series.values.has_percent_signs
-    falling = decrement not in (None, "retirement") and np.isfinite(values).all()
+    falling = not as_written and np.isfinite(values).all()
     years_left = falling and not percent and meaning.like_years_left(ages, values)
     alive = falling and meaning.like_survivors(values)
     if asked.measure is not None:
@@ -120,7 +121,7 @@ def _measure(series: Series, asked: Asked, decrement: str | None) -> str:
         if years_left and asked.measure == "l":
             doubt(series.place, "looks like life expectancies or annuity values, not numbers alive")
         return asked.measure
-    if said.value in ("l", "p", "force"):
+    if said.value in ("l", "p", "force") and not as_written:
         return said.value
     if falling and unit_of(series, asked.unit) in (None, "decimal"):
         if years_left and decrement == "death":
@@ -130,7 +131,8 @@ def _measure(series: Series, asked: Asked, decrement: str | None) -> str:
                 "it holds something else, set measure",
             )
         if alive:
-            also = "" if values[0] >= 1 else ', or to "p" if each is the chance of living a year'
+            also = ', or to "p" if each is the chance of living a year' * bool(values[0] < 1)
+            also += ", or set unit if they are rates" * bool(1 < values[0] < 1000)
             raise InputError.at(
                 series.place,
                 f"falls from {values[0]:g}, as the number alive does and the chance of "
