@@ -187,7 +187,7 @@ def main() -> int:
     for (kind, outcome), files in sorted(outcomes.items()):
         print(f"{len(files):5} {kind}: {outcome}")
         for stem, message in files[:25]:
-            if message and len(files) <= 25 or outcome.startswith("FAULT"):
+            if (message and len(files) <= 25) or outcome.startswith("FAULT"):
                 print(f"        {stem}: {message[:200]}")
     return any(outcome.startswith("FAULT") for _, outcome in outcomes)
 

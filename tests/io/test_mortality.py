@@ -158,7 +158,7 @@ def test_several_tables_are_not_taken_for_select_and_ultimate(write, names):
         ('<!DOCTYPE a [<!ENTITY b "c"><!ENTITY d "&b;&b;">]><XTbML>&d;</XTbML>', "declares a DTD"),
         ("<XTbML>" + "<a>" * 100_000, "nested past the limit"),
         ("<XTbML><Table>", "not well-formed"),
-        ("<html></html>", "is not XTbML"),
+        ("<rates></rates>", "is not XTbML"),
         (xtbml(xml_table(SELECT, axis="Duration")), "no ultimate rates"),
         (xtbml(xml_table(ULTIMATE)).replace('id="Age"', 'id="Duration"'), "only tables by age"),
         (xtbml(xml_table(ULTIMATE)).replace("Factor>0", "Factor>3"), "scaling factor 3"),

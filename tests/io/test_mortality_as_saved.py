@@ -151,6 +151,12 @@ def test_a_refusal_names_its_remedy(name, options, message):
             {"table": "Isle of Man", **FEMALE},
         ),
         ("age,qx|64,.01|66,.03", {"interpolate": "linear"}),
+        (
+            "<html><table><tr><th>age</th><th>qx</th></tr>"
+            + "".join(f"<tr><td>{63 + n}</td><td>0.0{n}</td></tr>" for n in (1, 2, 3))
+            + "</table></html>",
+            {},
+        ),
         ("age,qx|64,.01|65,-|66,.03", {"interpolate": "linear"}),
     ],
 )

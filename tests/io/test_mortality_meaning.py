@@ -157,6 +157,19 @@ class TestXtbml:
         with pytest.warns(InputWarning, match="not like mortality"):
             read_mortality(write(xtbml(xml_table({a: 0.7 + a / 400 for a in RATES})), []))
 
+    @pytest.mark.parametrize(
+        ("name", "sex"),
+        [
+            ("Pensioners", "male"),
+            ("IFL00", "female"),
+            ("Female", "female"),
+            ("60% Male Blend", None),
+        ],
+    )
+    def test_the_name_outranks_the_description_for_the_sex(self, write, name, sex):
+        text = xtbml(xml_table(RATES, "Annuitants - Males")).replace("Café", name)
+        assert read_mortality(write(text, [])).sex == sex
+
     def test_tables_by_duration_do_not_hide_one_by_age(self, write):
         by_duration = xml_table({1: 0.3, 2: 0.2}).replace('"Age"', '"Duration"')
         path = write(xtbml(by_duration, xml_table(LEAVING), content="Termination Voluntary"), [])

@@ -11,6 +11,7 @@ from tp2._frozen import ByValue, Floats, assign, frozen_floats
 from tp2.errors import Faults, InputError
 from tp2.members import Members, SalaryScale, SpousePension
 from tp2.mortality import BySex, Mortality, MortalityTable
+from tp2.mortality.sexes import doubt_sexes
 from tp2.mortality.table import OLDEST_AGE
 
 
@@ -153,6 +154,9 @@ class Scheme:
         if self.female_share is not None:
             faults.number("female_share", self.female_share, least=0, most=1)
         faults.check()
+        lists = (people for people in (self.members, self.entrants) if people is not None)
+        sexes = {sex for people in lists for sex in np.unique(people.sex).tolist()}
+        doubt_sexes(self.mortality, sexes, spouses=self.spouse is not None)
 
     def pension_fraction(self, service: Floats) -> Floats:
         """The share of final salary that each length of service earns."""

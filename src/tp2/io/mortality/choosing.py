@@ -14,6 +14,8 @@ from tp2.io._choosing import SeveralTablesError, choose_name, sheets_for, words_
 from tp2.io._rates import check_unit
 from tp2.io.ages import no_ages
 from tp2.io.grid import Source, Spelling, grids_in, key, limits, listed, read_bytes, read_grids
+from tp2.io.grid.decoding import within_memory
+from tp2.io.grid.formats import markup_kind
 from tp2.io.grid.sheet import letters
 from tp2.io.mortality.columns import column_series, sheet_name
 from tp2.io.mortality.markup import is_xml
@@ -70,10 +72,16 @@ class Asked:
 
 def find_series(source: Source, asked: Asked) -> tuple[list[Series], str]:
     """The series in a source, leaving out sheets that `table` rules out; and its place."""
+    with within_memory(source):
+        return _found(source, asked)
+
+
+def _found(source: Source, asked: Asked) -> tuple[list[Series], str]:
     if isinstance(source, str | os.PathLike):
         data, place = read_bytes(source), os.fspath(source)
-        grids = [] if is_xml(data) else grids_in(data, place, Spelling(asked.decimal))
-        found = xtbml_series(data, place) if is_xml(data) else []
+        xtbml = is_xml(data) and markup_kind(data) is None
+        grids = [] if xtbml else grids_in(data, place, Spelling(asked.decimal))
+        found = xtbml_series(data, place) if xtbml else []
     else:
         grids, found = read_grids(source, decimal=asked.decimal), []
         place = grids[0].file
@@ -217,7 +225,8 @@ def only(found: Sequence[Series]) -> Series:
 
 def name_of(series: Series, place: str, *, dated: bool = True) -> str:
     """What reports call the table."""
-    sex = series.sex.value if (series.sex.value or "") not in series.name.lower() else None
+    shown = (series.sex.firm or not series.content) and series.sex.value
+    sex = shown if shown and shown not in series.name.lower() else None
     year = f"{'born ' * series.born}{series.year}" if series.year and dated else None
     return ", ".join(part for part in (series.name or PurePath(place).name, sex, year) if part)
 

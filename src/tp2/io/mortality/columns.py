@@ -84,6 +84,10 @@ def _described(table: Records, columns: Sequence[int], years: dict[int, int]) ->
         if (lower := re.sub(r"\bL(?= ?\(?x)", "l", text)) != text and lower in seen:
             one = replace(one, measure=Word("derived", firm=True))
         found.append(one)
+    # What the banners over every column say tells none from another.
+    over = [words.describe(table.headings[index].banner, sexes).name for index in columns]
+    if len(set(over)) == 1:
+        found = [replace(one, name=one.name.removeprefix(over[0]).strip()) for one in found]
     alike = Counter((one.measure.value, one.sex.value) for one in found)
     # Headings may differ only in their signs: "Service <5" and "Service >5".
     same = Counter(one for one, _ in set(zip(found, texts, strict=True)))

@@ -129,8 +129,8 @@ def _check_sign(rates: Floats, series: Series, place: str) -> None:
     share = meaning.worsening(rates)
     cause = (
         f"has {'only' if share == 1 else 'mostly'} negative rates, which shorten lives, so the "
-        'sign may be the other way; set sign to "negative" if a fall in mortality is written below 0, '
-        'or to "positive" to take them as they stand'
+        'sign may be the other way; set sign to "negative" if a fall in mortality is written '
+        'below 0, or to "positive" to take them as they stand'
     )
     if share > 0.9 and series.content:
         raise InputError.at(place, cause)

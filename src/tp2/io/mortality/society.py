@@ -87,6 +87,17 @@ def _tables(parts: list[_Part]) -> list[list[_Part]]:
     return [[part] for part in readable]
 
 
+def _sex(name: str, description: str) -> Word:
+    """Whose a table is. A description is only a guess: some were copied from the other sex's."""
+    if words.names_a_sex(name):
+        return Word(words.sex_in_title(name).value, firm=True)
+    described = words.sex_in_title(description)
+    # The names of the UK's tables have a letter for it, as IFL00 and PMA92 do.
+    if described and (code := re.fullmatch(r"[A-EG-LN-Z]{1,3}([MF])[A-EG-LN-Z]{0,2}\d\d", name)):
+        return Word(words.sex_of(code[1]))
+    return Word(described.value)
+
+
 def _series(parts: list[_Part], name: str, content: str) -> Iterator[Series]:
     tables = _tables(parts)
     scale = key(content) == "projectionscale"
@@ -100,14 +111,11 @@ def _series(parts: list[_Part], name: str, content: str) -> Iterator[Series]:
         label = first.description if len(tables) > 1 else name
         if descriptions[first.description] > 1:
             label = f"Table {number}: {label}"
-        sex = words.sex_in_title(label)
-        if not sex and not words.names_a_sex(label):
-            sex = words.sex_in_title(name if len(tables) > 1 else first.description)
         both = fold(f"{name} {first.description}")
         whole = Series(
             label,
             (),
-            Word(sex.value, firm=True),
+            _sex(label, name if len(tables) > 1 else first.description),
             Word("improvement", firm=True) if scale else Word("q"),
             born=first.by_year and bool(words.BIRTH_YEARS.search(f"{both} {first.axes[1]}")),
             label=f"{name} {first.description}",
