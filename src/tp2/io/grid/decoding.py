@@ -81,6 +81,10 @@ def decode(data: bytes, place: str) -> str:
             continue
         if "\0" not in text:
             return text.lstrip("\ufeff")
+        if text.count("\0") < len(text) / 20 and not _CONTROLS.search(data[:2000]):
+            line = text.count("\n", 0, text.index("\0")) + 1
+            cause = "is not text, since it holds a NUL character; the file may be damaged"
+            raise InputError.at(f"{place}, line {line}", cause)
     raise InputError.at(place, _NOT_TEXT)
 
 

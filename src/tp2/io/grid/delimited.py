@@ -24,6 +24,7 @@ _SAMPLE_CHARACTERS = 100_000
 _SAMPLE_LINES = 300
 # The signs that the kernel reads before digits, by their first byte.
 _KERNEL_SIGNS = {sign.encode()[0]: currencies.NAMES[sign] for sign in "$£€"}
+_FENCE = re.compile(rb"```\w*(?=[\r\n])")
 _QUOTED = re.compile(r'"[^"]*"')
 _DECLARED = re.compile(r'"?sep=([,;|:\t])"?[\r\n]', re.IGNORECASE)
 
@@ -63,6 +64,9 @@ class TextStore(Store):
             del text
         # Old programs end a file with Ctrl-Z.
         data = data.removesuffix(b"\x1a")
+        # A table that is pasted from a chat or a page of Markdown keeps its fence.
+        if opening := _FENCE.match(data):
+            data = data[opening.end() :].rstrip().removesuffix(b"```")
         self.delimiter = find_delimiter(data[:_SAMPLE_CHARACTERS].decode(errors="ignore"))
         if self.delimiter == " ":
             data = b"".join(_tabbed(data))

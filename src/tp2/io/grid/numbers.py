@@ -22,6 +22,8 @@ _DRESSED = re.compile(
 _NOTHING = re.compile(rf"({_SIGN}\.?) *--?|--? *({_SIGN}\.?)")
 _SIGNS = {"": "", "+": "", "-": "-", "()": "-"}
 _LOOKALIKES = str.maketrans("\u2212\u2013\u2014\u00a0\u202f\u2009\u2019", "---   '")
+# Japanese and Chinese keyboards type digits and signs at full width.
+_LOOKALIKES |= {code + 0xFEE0: code for code in map(ord, "0123456789.,+-%()$")}
 _INFINITE = {"inf", "+inf", "infinity", "∞"}
 _LONGEST = 60
 _NO_NUMBER = math.nan, math.nan, None
