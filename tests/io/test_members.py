@@ -9,6 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tp2 import InputError, Members, read_members
+from tp2.errors import InputWarning
 from tp2.io.periods import years_between
 
 CLEAN = """age,sex,status,salary,service,pension
@@ -306,6 +307,7 @@ def test_dates_of_birth_as_day_numbers_are_read_but_years_are_not(read):
 
 
 def test_a_yearly_column_is_preferred_and_a_date_of_death_is_noted(read):
-    members = read("age,monthly pension,annual pension,date of death\n70,1,12,2020-01-01\n")
+    with pytest.warns(InputWarning, match="row 2, column 'date of death': is valued as alive"):
+        members = read("age,monthly pension,annual pension,date of death\n70,1,12,2020-01-01\n")
     assert members.accrued_pension == [12]
     assert "valued as alive" in members.origins[0].notes[0]

@@ -18,12 +18,6 @@ from tp2.members.tranches import sum_of_tranches
 _YOUNGEST_WORKER = 14
 _SAMPLE = 50_000
 _TRANCHE = r"(?i)(?<![a-z])(?:(?:pre|post|to)[ _-]*\d\d|gmp(?![a-z]))"
-_MEANINGFUL = {
-    "count": r"count\b|number of|no\.? of|lives|\bnum\b|^n_|^number$|weight",
-    "status": r"status|category|type",
-    "sex": r"sex|gender",
-    "retirement_age": r"retirement age",
-}
 
 
 def fund_doubts(fund: Fund | CashFlowFund) -> Iterator[str]:
@@ -75,13 +69,6 @@ def _file_doubts(origins: Sequence[Origin]) -> Iterator[str]:
                 f"{origin.place}: ages last birthday are taken as exact, which is half a year too "
                 "young on average. Dates of birth avoid that."
             )
-        for name, pattern in _MEANINGFUL.items():
-            for heading in origin.unused:
-                if name not in origin.headings and re.search(pattern, heading, re.IGNORECASE):
-                    yield (
-                        f"{origin.place} has a column {heading!r} that is not used. If it gives "
-                        f"the {name}, name it in columns.{name}."
-                    )
 
 
 def _member_doubts(members: Members) -> Iterator[str]:

@@ -13,11 +13,13 @@ from tp2._frozen import Floats, assign
 from tp2.benefits import Benefits
 from tp2.benefits.retirement import retirement_span
 from tp2.errors import Faults, InputError
+from tp2.members.doubts import doubt_status
 from tp2.members.grouping import group_members
 from tp2.members.members import SEXES, STATUSES, Codes, Members
 from tp2.members.salaries import Salaries
 from tp2.members.tranches import sum_of_tranches
 from tp2.mortality.basis import Mortality
+from tp2.mortality.sexes import doubt_sexes
 from tp2.mortality.table import OLDEST_AGE
 
 Mask = NDArray[np.bool_]
@@ -77,7 +79,9 @@ class Fund:
         if self.female_share is not None:
             faults.number("female_share", self.female_share, least=0, most=1)
         faults.check()
-        self.cohorts  # noqa: B018 (building them checks the members against the basis)
+        # Building the cohorts checks the members against the basis.
+        sexes = set(self.cohorts.sex.tolist())
+        doubt_sexes(self.mortality, sexes, self.benefits, self.benefits.spouse is not None)
 
     @cached_property
     def cohorts(self) -> Members:
@@ -90,7 +94,7 @@ class Fund:
         retirement_age = self._retirement_ages(faults)
         if (status := members._codes.get("status")) is None:
             status = (members.age >= retirement_age) * np.int8(_PENSIONER)
-        accrued, accruing = self._pensions(status == _ACTIVE, faults)
+        accrued, accruing = self._pensions(active := status == _ACTIVE, faults)
         if not faults and members.count.any():
             pensions = accrued, accruing, self.benefits.tranches
             cohorts = group_members(members, status, retirement_age, *pensions, self.female_share)
@@ -98,6 +102,7 @@ class Fund:
             trial = Faults()
             self._check_ages(cohorts, cohorts._codes["status"], cohorts.retirement_age, trial)
             if not trial:
+                doubt_status(members, active, retirement_age)
                 return cohorts
         # There are few cohorts and many rows, so the rows are looked at only to name a fault.
         self._check_ages(members, status, retirement_age, faults)
@@ -109,9 +114,16 @@ class Fund:
         return replace(self, members=self.cohorts, retirement_ages={})
 
     def accruing(self) -> Fund | None:
-        """The fund of what one more year's service earns, or None if nothing accrues."""
+        """The fund of what one more year's service earns, or None if nothing accrues.
+
+        Those who retire today earn nothing.
+        """
         cohorts = self.cohorts
-        if cohorts.accruing_pension is None or not cohorts.accruing_pension.any():
+        if cohorts.accruing_pension is None:
+            return None
+        assert cohorts.retirement_age is not None
+        _, last = retirement_span(self.benefits.retirement, cohorts.retirement_age.astype(np.int64))
+        if not (earning := (cohorts.accruing_pension > 0) & (cohorts.age < last)).any():
             return None
         names = list(self.benefits.tranches)
         members = replace(
@@ -121,8 +133,7 @@ class Fund:
             accruing_pension=np.zeros(len(cohorts)),
             tranches={name: cohorts.accruing_pension * (name == names[-1]) for name in names},
         )
-        earning = members.select(cohorts.accruing_pension > 0)
-        return replace(self, members=earning, retirement_ages={})
+        return replace(self, members=members.select(earning), retirement_ages={})
 
     def _retirement_ages(self, faults: Faults) -> Floats:
         members = self.members
@@ -152,6 +163,8 @@ class Fund:
                 "accrual_rate", "is needed to find pensions from salary and service"
             )
         cause = "needs a pension, or a salary and service and the fund's accrual_rate"
+        if members.salary is not None and members.service is None:
+            cause += "; give the heading of service in columns.service or columns.date_joined"
         members.blame(faults, lacking, "accrued_pension", cause)
         if a_year is None and members.accruing_pension is None:
             return accrued, None
@@ -160,6 +173,11 @@ class Fund:
         if np.count_nonzero(lacking) == np.count_nonzero(active):
             return accrued, None
         cause = "is missing, though other active members have a salary or an accruing pension"
+        if members.status is None:
+            cause += (
+                "; this member is taken as active for want of a status, "
+                "so if that is wrong, set status or columns.status"
+            )
         members.blame(faults, lacking, "accruing_pension", cause)
         # What stays NaN is a member's who is not active, and grouping takes it as nothing.
         return accrued, np.multiply(accruing, active, out=a_year)

@@ -6,13 +6,14 @@ import dataclasses
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from tp2._frozen import ByValue, Floats, Integers, Texts, assign, frozen_floats
-from tp2.errors import Faults, InputError
+from tp2.errors import Faults, InputError, doubt
+from tp2.members import identifiers
 from tp2.mortality.table import OLDEST_AGE
 
 if TYPE_CHECKING:
@@ -47,6 +48,9 @@ class Origin:
         unused: Its other headings.
         notes: Whatever else a reader of the figures should know.
         row_word: What the file calls a row.
+        status_from: What gave the members' status, if neither a column nor an option did.
+        scale: "thousands" or the like, if the file says so of amounts that were not multiplied.
+        currency: The same amounts' currency, if the file names it.
     """
 
     place: str
@@ -54,10 +58,20 @@ class Origin:
     unused: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     row_word: str = "row"
+    status_from: str = ""
+    scale: str = ""
+    currency: str = ""
 
     def column(self, name: str) -> str:
         """How messages name a column."""
         return f"column {self.headings[name]!r}" if name in self.headings else f"column {name}"
+
+
+def _ids_as_text(members: Members) -> Texts | None:
+    return None if members._ids is None else identifiers.as_text(members._ids)
+
+
+_LAZY_IDS: Any = cached_property(_ids_as_text)
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
@@ -86,6 +100,8 @@ class Members(ByValue):
         rows: The row of that file that each row came from.
         origins: The files that were read, in more detail.
         origin_index: Which of several `origins` each row came from.
+        id: Each row's identifier, as text; "" where it has none. Like `rows`, it has no part in
+            equality or in any value.
     """
 
     age: Floats
@@ -105,6 +121,8 @@ class Members(ByValue):
     rows: Integers | None = field(compare=False)
     origins: tuple[Origin, ...] = field(compare=False)
     origin_index: Integers | None = field(compare=False)
+    id: Texts | None = field(default=_LAZY_IDS, compare=False)
+    _ids = cast("NDArray[Any] | None", None)
 
     def __init__(
         self,
@@ -126,6 +144,7 @@ class Members(ByValue):
         rows: ArrayLike | None = None,
         origins: Sequence[Origin] = (),
         origin_index: ArrayLike | None = None,
+        id: ArrayLike | None = None,
     ) -> None:
         given = locals()
         assign(self, source=source, origins=tuple(origins))
@@ -139,6 +158,8 @@ class Members(ByValue):
                 assign(self, **{name: _column(name, given[name], size)})
         with faults.catching(f"{source}, "):
             assign(self, tranches=_tranches({} if tranches is None else tranches, size))
+        with faults.catching(f"{source}, "):
+            assign(self, _ids=None if id is None else identifiers.held(id, size))
         faults.check()
         self._check_values(faults)
         faults.check()
@@ -198,7 +219,7 @@ class Members(ByValue):
         return len(self.age)
 
     def columns(self) -> dict[str, NDArray[Any]]:
-        """The columns that are present, by name, other than the `tranches`."""
+        """The columns that are present, by name, other than the `id` and the `tranches`."""
         names = (f.name for f in dataclasses.fields(self) if f.compare and f.name != "tranches")
         return {name: values for name in names if (values := getattr(self, name)) is not None}
 
@@ -212,6 +233,7 @@ class Members(ByValue):
             rows=self._row_numbers()[index],
             origins=self.origins,
             origin_index=None if self.origin_index is None else self.origin_index[index],
+            id=None if self._ids is None else self._ids[index],
         )
 
     @classmethod
@@ -221,6 +243,8 @@ class Members(ByValue):
             if not parts:
                 raise InputError.at("members", "has no members")
             return parts[0]
+        if any(part.status is None for part in parts):
+            parts = [part._without_guessed_status() for part in parts]
         present = [part.columns() for part in parts]
         faults = Faults()
         for part in parts:
@@ -241,13 +265,38 @@ class Members(ByValue):
             own = np.zeros(len(part)) if part.origin_index is None else part.origin_index
             which.append(own + len(origins))
             origins += part.origins or [Origin(part.source)]
-        return cls(
+        scales = {origin.scale or "whole units" for origin in origins}
+        for units in (scales, {origin.currency for origin in origins} - {""}):
+            if len(units) > 1:
+                cause = f"have amounts in {' and '.join(sorted(units))}, which are added as they "
+                doubt(" and ".join(o.place for o in origins), f"{cause}stand; set multiply")
+        sizes = [len(part) for part in parts]
+        members = cls(
             **whole,
             source=" and ".join(dict.fromkeys(part.source for part in parts)),
             rows=np.concatenate([part._row_numbers() for part in parts]),
             origins=origins,
             origin_index=np.concatenate(which),
+            id=identifiers.joined([part._ids for part in parts], sizes),
         )
+        if members._ids is not None and sum(part._ids is not None for part in parts) > 1:
+            owners = np.repeat(np.arange(len(parts)), sizes)
+            identifiers.doubt_repeats(members._ids, members.place, owners)
+        return members
+
+    def _without_guessed_status(self) -> Members:
+        """Members with no status can join only others with none, so a guess must give way."""
+        if not self.origins or not all(origin.status_from for origin in self.origins):
+            return self
+        assert self.status is not None
+        if self.status[0] != "active":
+            cause = (
+                f"{self.origins[0].status_from} gives the status {self.status[0]}, but other "
+                "members have none, so age alone decides who is retired; set status for each file"
+            )
+            doubt(self.source, cause)
+        origins = tuple(dataclasses.replace(origin, status_from="") for origin in self.origins)
+        return dataclasses.replace(self, status=None, origins=origins)
 
     def _row_numbers(self) -> Integers:
         return np.arange(1, len(self) + 1) if self.rows is None else self.rows
@@ -256,7 +305,8 @@ class Members(ByValue):
         """The rows as a pandas frame."""
         import pandas as pd
 
-        return pd.DataFrame({**self.columns(), **self.tranches})
+        ids = {} if self.id is None else {"id": self.id}
+        return pd.DataFrame({**ids, **self.columns(), **self.tranches})
 
     def __repr__(self) -> str:
         return f"Members({self.count.sum():,.6g} people in {len(self):,} rows)"

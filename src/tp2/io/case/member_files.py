@@ -40,6 +40,12 @@ class MemberFile(Section):
     salaries_sheet: str | None = None
     decimal: str | None = None
     date_order: str | None = None
+    century: int | None = None
+    encoding: str | None = None
+    header_rows: int | list[int] | None = None
+    service: float | None = None
+    across: str | None = None
+    ignore_columns: list[str] | None = None
 
 
 MemberFiles = Annotated[
@@ -74,6 +80,7 @@ def _members(
     if named.salaries is not None:
         given["salaries"] = reading.file(f"{key}.salaries", named.salaries)
     given["valuation_date"] = reading.once(heading).valuation_date
+    given["unit"] = unit if isinstance(unit := reading.once(heading).unit, str) else ""
     if is_broken([path, given]):
         return None
     found = sound_members(path, faults, **given)

@@ -11,15 +11,26 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tp2._frozen import Floats, Texts
-from tp2.errors import Faults
+from tp2.errors import Faults, doubt
 from tp2.io.grid import Cell, Column, ErrorCell, key, parse_date, parse_number, text_of
-from tp2.io.members.headings import SPELLINGS
+from tp2.io.grid.cells import is_none
+from tp2.io.members.names import DAY, MONTH, YEAR
 from tp2.io.members.options import Options
+from tp2.io.members.words import SPELLINGS, bare, meanings
 from tp2.io.periods import years_between
+from tp2.io.wording import fold
 from tp2.members.members import LARGEST, LARGEST_AMOUNT
 
 Mask = NDArray[np.bool_]
-_BAND = re.compile(r"(\d{1,3})[ _]*(?:-|\u2013|\u2014|to)[ _]*(\d{1,3})", re.IGNORECASE)
+Days = NDArray[np.datetime64]
+_BAND = re.compile(
+    rf"(\d{{1,3}})[ _]*(?:-|\u2013|\u2014|to|bis|tot|a|à)[ _]*(\d{{1,3}})(?: ?(?:{YEAR}))?",
+    re.IGNORECASE,
+)
+_DURATION = re.compile(
+    rf"(?:(\d{{1,3}}) ?(?:{YEAR}|[yaj])\b\W*(?:and |et |und |en |y |e )?)?"
+    rf"(?:(\d{{1,4}}) ?(?:{MONTH}|month|m)\b\W*(?:and )?)?(?:(\d{{1,5}}) ?(?:{DAY}|d))?"
+)
 _OPEN_BAND = re.compile(r"\d ?\+|[<>≤≥]|under|over|less|more|above|below|\bup\b", re.IGNORECASE)
 _NOTHING = (
     "-",
@@ -41,6 +52,15 @@ def band_value(cell: Cell, codes: Mapping[Any, Any]) -> float | None:
             return float(value)
     ends = _BAND.fullmatch(text)
     return (int(ends[1]) + int(ends[2])) / 2 if ends and int(ends[1]) < int(ends[2]) else None
+
+
+def duration(cell: Cell) -> float | None:
+    """The years in a cell such as "10 years 6 months" or "10y6m"."""
+    parts = _DURATION.fullmatch(re.sub(r"(?<=[a-z])(?=\d)", " ", fold(text_of(cell)[:60])))
+    if not parts or not any(parts.groups()):
+        return None
+    years, months, days = (int(part or 0) for part in parts.groups())
+    return years + months / 12 + days / 365.25
 
 
 def is_open_band(cell: Cell) -> bool:
@@ -66,10 +86,10 @@ class Converter:
     def numbers(self, column: Column, name: str, *, optional: bool) -> Floats:
         """A column of numbers within the range that `name` allows; NaN where there is none."""
         codes, blank = self.options.codes.get(name, {}), np.nan if optional else None
-        values = None
+        values, dash = None, 0 if name == "count" and not optional else None
         if not codes and not (optional and self.options.missing):
             with Faults().catching():
-                values = column.numbers(blank=blank)
+                values = column.numbers(blank=blank, dash=dash)
         if values is None:
             values = self._awkward_numbers(column, name, blank)
         with np.errstate(over="ignore"):
@@ -83,13 +103,14 @@ class Converter:
         if name == "retirement_age":
             self.require(column, ~(values > np.floor(values)), "must be a whole age")
         if column.has_percent_signs:
-            self.require(column, _where(column, lambda c: "%" not in text_of(c)), "is a percentage")
+            self.require(column, column.where(lambda c: "%" not in text_of(c)), "is a percentage")
         return values
 
     def _awkward_numbers(self, column: Column, name: str, blank: float | None) -> Floats:
         """Numbers among bands, words for "none", or faults. Only the odd cells are looked at."""
         nothing = {*_NOTHING, *(str(word).casefold() for word in self.options.missing)}
-        banded, codes = name in ("age", "service"), self.options.codes.get(name, {})
+        codes = self.options.codes.get(name, {})
+        banded = name in ("age", "service") or bool(codes)
         read = column.grid.store.numerals(column.index, column.rows)
         numeric = np.isfinite(read.point) | np.isfinite(read.comma)
         marks = [mark for word in nothing if (mark := parse_number(word)) is not None]
@@ -99,16 +120,18 @@ class Converter:
         odd = np.flatnonzero(~numeric | bool(codes))
         if blank is not None:
             plain = ~special
-            plain[odd] &= ~_where(column.take(odd), lambda c: text_of(c).casefold() in nothing)
+            plain[odd] &= ~column.take(odd).where(lambda c: text_of(c).casefold() in nothing)
             odd = odd[plain[odd]]
         if banded:
             cells = column.take(odd).cells()
             values[odd] = list(map(functools.cache(lambda cell: band_value(cell, codes)), cells))
-            plain &= np.isnan(values)
             if not np.isnan(values).all():
                 self.notes.append(f"Each band of {name} is taken at its middle, or as in codes.")
+            spans = np.array(list(map(functools.cache(duration), cells)), dtype=np.float64)
+            values[odd] = np.where(np.isnan(values[odd]), spans, values[odd])
+            plain &= np.isnan(values)
             closed = np.ones(len(column), dtype=np.bool_)
-            closed[odd] = ~(plain[odd] & _where(column.take(odd), is_open_band))
+            closed[odd] = ~(plain[odd] & column.take(odd).where(is_open_band))
             cause = f"is a band with no middle; give the value that it stands for in codes.{name}"
             self.require(column, closed, cause)
             plain &= closed
@@ -121,50 +144,67 @@ class Converter:
         )
         return np.where(plain, found, values)
 
-    def ages_from_births(self, column: Column) -> Floats:
-        """Exact ages on the valuation date."""
-        today = self.options.valuation_date
-        assert today is not None
-        born = self._salvage(
+    def dates(self, column: Column, *, optional: bool = False) -> Days:
+        """A column of dates; NaT where there is none."""
+        days = self._salvage(
             column,
             Column.dates,
-            lambda: _where(column, lambda c: any(parse_date(c, order) for order in ("dmy", "mdy"))),
-            np.datetime64(today, "D"),
+            lambda: column.where(lambda c: any(parse_date(c, order) for order in ("dmy", "mdy"))),
+            np.datetime64("NaT", "D"),
+            ~column.where(is_none) if optional else None,
         )
+        return days
+
+    def years_to_valuation(self, days: Days) -> Floats:
+        """The years from each day to the valuation date."""
+        if not len(days):
+            return np.empty(0)
+        # There are far fewer days than members.
+        every = np.arange(days.min(), days.max() + 1)
+        years = years_between(every, np.datetime64(self.options.valuation_date, "D"))
+        return years[(days - every[0]).astype(int)]
+
+    def ages_from_births(self, column: Column) -> Floats:
+        """Exact ages on the valuation date."""
+        today, born = self.options.valuation_date, self.dates(column)
         if column.has_day_numbers:
             epoch = f"{column.grid.store.epoch:%d %B %Y}".lstrip("0")
             self.notes.append(f"Dates of birth that are numbers count the days from {epoch}.")
-        # There are far fewer birthdays than members.
-        days = np.arange(born.min(), born.max() + 1)
-        ages: Floats = years_between(days, np.datetime64(today, "D"))[(born - days[0]).astype(int)]
+        if self.bad.any():
+            born[np.isnat(born)] = today
+        ages = self.years_to_valuation(born)
         self.require(column, ages >= 0, f"is after the valuation date, {today}")
         self.require(column, ages <= LARGEST["age"], f"is over {LARGEST['age']} years ago")
         return ages
 
     def words(self, column: Column, name: str, blank: str | None) -> Texts:
         """A column of sexes or statuses, in tp2's words."""
-        meaning = {
-            key(other): word
-            for word, others in SPELLINGS[name].items()
-            for other in (word, *others)
-        } | {key(str(code)): word for code, word in self.options.codes.get(name, {}).items()}
-        choices = {word: [k for k in meaning if meaning[k] == word] for word in SPELLINGS[name]}
-        with Faults().catching():
-            return column.choices(choices, blank=blank)
-        known = _where(column, lambda c: blank is not None if c == "" else key(c) in meaning)
-        hint = f"is not a {name} that tp2 knows; say in codes.{name} which it is: "
-        hint += ", ".join(choices)
-        self.require(
-            column, known, lambda c: _DOUBTFUL_D if (name, key(c)) == ("status", "d") else hint
-        )
-        return _spread(column, known, lambda part: part.choices(choices, blank=blank), "")
+        cells, codes = column.distinct, self.options.codes.get(name, {})
+        known = meanings(cells.values, name, column.name, codes)
+        words = [
+            blank if cell == "" else None if isinstance(cell, ErrorCell) else known.get(key(cell))
+            for cell in cells.values
+        ]
+        if None in words:
+            hint = f"is not a {name} that tp2 knows; say in codes.{name} which it is: "
+            hint += ", ".join(SPELLINGS[name])
+            self.require(
+                column,
+                np.array([word is not None for word in words])[cells.codes],
+                lambda cell: _DOUBTFUL_D if (name, key(cell)) == ("status", "d") else hint,
+            )
+        only_m = len(words) > 0 and set(map(key, cells.values)) - {""} == {"m"} and not codes
+        if only_m and name == "sex" and bare(column.name) in ("sexo", "genero"):
+            cause = "has only M, which is taken as male; if it is mujer or mulher, set codes.sex.M"
+            doubt(column.grid.place(None, column.name), cause)
+        return np.array([word or "" for word in words], dtype=np.str_).take(cells.codes)
 
     def texts(self, column: Column) -> Texts:
         """A column of labels."""
         return self._salvage(
             column,
             lambda part: part.texts(blank=""),
-            lambda: _where(column, lambda cell: not isinstance(cell, ErrorCell)),
+            lambda: column.where(lambda cell: not isinstance(cell, ErrorCell)),
             "",
         )
 
@@ -200,7 +240,3 @@ def _spread(
     values = np.full(len(column), filler, dtype=found.dtype)
     values[chosen] = found
     return values
-
-
-def _where(column: Column, test: Callable[[Cell], bool]) -> Mask:
-    return np.array(list(map(functools.cache(test), column.cells())), dtype=np.bool_)

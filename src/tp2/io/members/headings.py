@@ -1,81 +1,65 @@
-"""Which column of a member file is which, and the words that its cells may hold."""
+"""Which column of a member file is which, and what its heading says of its amounts."""
 
 from __future__ import annotations
 
 import itertools
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
 
 from tp2.errors import Faults
-from tp2.io.grid import key, listed
+from tp2.io.grid import Cell, Records, key, listed
+from tp2.io.members.names import AMOUNTS, AVERAGE, MONEY, TOTAL, column_named
+from tp2.io.members.words import bare
 
-AMOUNTS = ("accrued_pension", "accruing_pension", "salary")
-_NAMES = {
-    "age": "age|ageatvaluation|exactage|attainedage|agelastbirthday|agenearestbirthday|ageband"
-    "|agegroup",
-    "date_of_birth": "dateofbirth|dob|birthdate|born|birthday",
-    "sex": "sex|gender",
-    "count": "count|members|headcount|lives|n|nretire|(?:numberof|noof)(?:members|lives|people)",
-    "accrued_pension": "accruedpension|pension|pensioninpayment|accruedbenefit|benefit|ben",
-    "accruing_pension": "accruingpension",
-    "salary": "salary|salaries|pay|earnings",
-    "service": "(?:past|credited|pensionable|yearsof|years)?service|yos",
-    "status": "status|membershipstatus",
-    "retirement_age": "retirementage|normalretirementage|normalpensionage|pensionableage|nra|npa",
-    "group": "group",
-    "effective_count": "effectivecount",
-    "effective_accruing_count": "effectiveaccruingcount",
-}
-COLUMNS = tuple(_NAMES)
-SYNONYMS = {"pension": "accrued_pension", "members": "count"}
-_MONEY = (
-    "(?:total|avg|average|mean)?"
-    "(?:annual|yearly|quarterly|monthly|weekly|current|pensionable|member)*(?:{})"
-    "(?:pa|perannum|peryear|permonth|perweek|monthly|weekly|pcm|pm|amount"
-    "|gbp|usd|eur|zar|cad|aud|chf|r?000s?|(?:in)?thousands)*"
-)
 OTHER_PERIOD = re.compile(
-    r"quarter|month|fortnight|week|hour|daily|\bdays\b|(?<![a-z])(?:pcm|p\.?m)\b", re.IGNORECASE
+    r"quarter|month|fortnight|week|hour|daily|\bdays\b|(?<![a-z])(?:pcm|p\.?m)\b"
+    r"|monat|maand|mensu[ae]l|mensal|mensile|\bmois\b|m[aå]n[ae]ds",
+    re.IGNORECASE,
 )
 # The year 2000, as in a tranche's heading, is not a unit.
 THOUSANDS = re.compile(r"(?<!2)000|thousand", re.IGNORECASE)
-_YEARS = "(?:avg|average|mean)?(?:current|member)?(?:{})(?:(?:in)?years|yrs)?"
-_FORMS = dict.fromkeys(AMOUNTS, _MONEY) | dict.fromkeys(
-    ("age", "service", "retirement_age"), _YEARS
-)
-_PATTERNS = {
-    name: re.compile(_FORMS.get(name, "(?:member)?(?:{})").format(words))
-    for name, words in _NAMES.items()
-}
-
-SPELLINGS = {
-    "sex": {
-        "female": ("f", "w", "woman", "women", "females"),
-        "male": ("m", "man", "men", "males"),
-        "unknown": ("u", "x", "unisex", "not known"),
-    },
-    "status": {
-        "active": ("a", "act", "actives", "active member", "employee", "contributor", "in service"),
-        "deferred": (
-            *("def", "deferreds", "deferred member", "deferred pensioner", "preserved"),
-            *("vested", "deferred vested", "terminated vested", "vested terminated"),
-        ),
-        "pensioner": (
-            *("p", "r", "pen", "ret", "pensioners", "retired", "retiree", "retirees"),
-            *("annuitant", "in payment"),
-        ),
-        "dependant": (
-            *("dep", "dependent", "dependants", "dependents", "spouse", "widow", "widower"),
-            *("survivor", "beneficiary"),
-        ),
-    },
-}
+_ROWS_SAMPLED, _COLUMNS_SAMPLED, _MOST_WORDS = 500, 200, 12
 
 
-def column_named(heading: str) -> str | None:
-    """The column that a heading is known to mean."""
-    text = key(heading[:80])
-    return next((name for name, pattern in _PATTERNS.items() if pattern.fullmatch(text)), None)
+@dataclass
+class Matched:
+    """A table's columns by tp2's names, while it is being worked out.
+
+    Attributes:
+        named: The index of each column that is to be read.
+        headings: Each column's heading, with its banner where that is part of its name.
+        ranks: For a column that only a likely heading names, how unsure that is, from 1.
+        known: Other columns that need no warning, since what they hold is understood.
+    """
+
+    named: dict[str, int]
+    headings: list[str]
+    ranks: dict[str, int] = field(default_factory=dict)
+    known: set[int] = field(default_factory=set)
+    _samples: dict[int, list[Cell]] | None = None
+
+    def unread(self) -> list[int]:
+        """The columns of which nothing is known yet."""
+        used = {*self.named.values(), *self.known}
+        return [index for index in range(len(self.headings)) if index not in used]
+
+    def samples(self, table: Records) -> dict[int, list[Cell]]:
+        """The different values among the first cells of each unread column that has few."""
+        if self._samples is None:
+            first = table.take(slice(_ROWS_SAMPLED))
+            found = {i: first[i].distinct.values for i in self.unread()[:_COLUMNS_SAMPLED]}
+            self._samples = {
+                index: filled
+                for index, cells in found.items()
+                if len(cells) <= _MOST_WORDS and (filled := [cell for cell in cells if cell != ""])
+            }
+        return {index: self._samples[index] for index in self.unread() if index in self._samples}
+
+    def stands_without_likely(self, money: Collection[str]) -> bool:
+        """Whether sure headings alone give the ages and an amount."""
+        sure = set(self.named) - set(self.ranks)
+        return bool(sure & {"age", "date_of_birth"} and sure & set(money))
 
 
 def stated_basis(heading: str, tranche: str = "") -> str | None:
@@ -88,48 +72,80 @@ def stated_basis(heading: str, tranche: str = "") -> str | None:
         return None
     if text.startswith(("avg", "average", "mean")):
         return "each"
-    own_name = text in ("accruedpension", "accruingpension")
-    return "total" if own_name or text.startswith("total") else None
+    if text in ("accruedpension", "accruingpension") or text.startswith("total"):
+        return "total"
+    if not tranche and (column_named(heading) or ("", 0))[1]:
+        for basis, words in (("each", AVERAGE), ("total", TOTAL)):
+            if re.search(words, bare(heading)):
+                return basis
+    return None
 
 
 def _names_tranche(heading: str, tranche: str) -> bool:
     """Whether a heading is a tranche's name among an amount's words, as "GMP pension (p.a.)"."""
     words = f"(?:accrued)?(?:pension)?{re.escape(key(tranche))}(?:annual|monthly)?(?:pension)?"
-    fits = key(tranche) and re.fullmatch(_MONEY.format(words), key(heading[:200]))
-    return bool(fits) and not column_named(heading)
+    fits = key(tranche) and re.fullmatch(MONEY.format(words), key(heading[:200]))
+    return bool(fits) and (column_named(heading) or ("", 1))[1] > 0
+
+
+def headed(table: Records, wanted: str) -> list[int]:
+    """The columns that have a heading which the user gave."""
+    return [i for i, heading in enumerate(table.header) if heading == wanted] or [
+        index
+        for index, heading in enumerate(table.headings)
+        if key(wanted) and key(wanted) in map(key, (*heading.names, heading.full))
+    ]
 
 
 def match(
-    header: Sequence[str],
+    table: Records,
     mapping: Mapping[str, str],
     tranches: Sequence[str],
+    renamed: Mapping[int, str],
+    hidden: Collection[int],
     faults: Faults,
-    place: str,
-) -> dict[str, int]:
-    """The index of each column: by the user's mapping, the tranches' names, and usual headings."""
-    keys = [key(heading) for heading in header]
+) -> Matched:
+    """Name the columns: by the user's mapping, the tranches' names, and usual headings.
+
+    The headings in `renamed` stand for the file's own, and `hidden` columns are passed over.
+    """
+    header, place = list(table.header), table.grid.place(table.header_row)
     found = {
-        name: [i for i, heading in enumerate(header) if heading == wanted]
-        or [i for i, text in enumerate(keys) if text and text == key(wanted)]
+        name: [index for index in headed(table, wanted) if index not in hidden]
         for name, wanted in ({name: name for name in tranches} | dict(mapping)).items()
         if wanted
     }
-    taken = {index for indices in found.values() for index in indices}
+    taken = {*hidden, *(index for indices in found.values() for index in indices)}
+    free = [index for index in range(len(header)) if index not in taken]
     for name in tranches:
         if name not in mapping and not found[name]:
-            free = (index for index in range(len(header)) if index not in taken)
             found[name] = [index for index in free if _names_tranche(header[index], name)]
-    for index, heading in enumerate(header):
-        if (usual := column_named(heading)) and usual not in mapping and index not in taken:
-            found.setdefault(usual, []).append(index)
+            free = [index for index in free if index not in found[name]]
+    ranks, known = dict[str, int](), set(hidden)
+    usual: dict[str, list[tuple[int, int]]] = {}
+    for index in free:
+        for text in [renamed[index]] if index in renamed else table.headings[index].names:
+            if meant := column_named(text):
+                header[index] = text
+                rank = meant[1] or int(text != table.header[index])
+                usual.setdefault(meant[0], []).append((rank, index))
+                break
+    for name, candidates in usual.items():
+        if name not in mapping:
+            ranks[name] = min(candidates)[0]
+            found[name] = [index for rank, index in candidates if rank == ranks[name]]
+        elif not mapping[name]:
+            known |= {index for _, index in candidates}
     for name, indices in found.items():
-        yearly = [index for index in indices if not OTHER_PERIOD.search(header[index])]
+        yearly = [i for i in indices if not OTHER_PERIOD.search(table.headings[i].full)]
         found[name] = indices = yearly or indices
         bases = [stated_basis(header[index], name * (name in tranches)) for index in indices]
         if name in (*AMOUNTS, *tranches) and bases in (["total", "each"], ["each", "total"]):
             found[name] = [indices[bases.index("total")]]
+        elif len(indices) > 1 and ranks.get(name) and name not in ("age", "date_of_birth"):
+            found[name] = indices[:1] if name == "id" else []
         elif len(indices) > 1:
-            both = " and ".join(repr(header[index]) for index in indices)
+            both = " and ".join(repr(table.headings[index].full) for index in indices)
             faults.add(place, f"{both} could each be {name}; say which in columns.{name}")
         elif not indices and name in mapping:
             faults.add(
@@ -146,4 +162,4 @@ def match(
         if named[pair[0]] == named[pair[1]] and set(pair) & set(tranches):
             cause = f"{header[named[pair[0]]]!r} cannot be both {' and '.join(pair)}"
             faults.add(place, f"{cause}; give each its own heading in columns")
-    return named
+    return Matched(named, header, {name: rank for name, rank in ranks.items() if rank}, known)

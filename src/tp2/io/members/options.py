@@ -10,13 +10,18 @@ from typing import Any
 from tp2._frozen import assign
 from tp2.errors import Faults, InputError
 from tp2.io.grid import Source
-from tp2.io.members.headings import AMOUNTS, COLUMNS, SPELLINGS, SYNONYMS
+from tp2.io.members.names import ACROSS, AMOUNTS, COLUMNS, SYNONYMS
+from tp2.io.members.words import SPELLINGS
 from tp2.io.periods import as_date
+from tp2.members.members import LARGEST
+
+_WORDS = {**SPELLINGS, "measure": ("count", "salary")}
+_FACTORS = ("frequency", "currency")
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Options:
-    """The options of `read_members`, checked."""
+    """The options of `read_members`, checked; and `unit`, what a case calls its money."""
 
     sheet: str | None = None
     columns: Mapping[str, str] = field(default_factory=dict)
@@ -34,12 +39,23 @@ class Options:
     salaries_sheet: str | None = None
     decimal: str | None = None
     date_order: str | None = None
+    century: int | None = None
+    encoding: str | None = None
+    header_rows: int | Sequence[int] | None = None
+    service: float | None = None
+    across: str | None = None
+    ignore_columns: Collection[str] = ()
+    unit: str = ""
 
     def __post_init__(self) -> None:
         assign(self, tranches=tranche_names(self.tranches))
         faults = Faults()
         if self.amounts is not None:
             faults.choice("amounts", self.amounts, ("total", "each"))
+        if self.across is not None:
+            faults.choice("across", self.across, ACROSS)
+        if self.service is not None:
+            faults.number("service", self.service, least=0, most=LARGEST["service"])
         for name, spellings in SPELLINGS.items():
             if getattr(self, name) is not None:
                 faults.choice(name, getattr(self, name), spellings)
@@ -47,7 +63,7 @@ class Options:
             assign(self, valuation_date=as_date("valuation_date", self.valuation_date))
         for option, known in (
             ("columns", (*COLUMNS, *self.tranches)),
-            ("codes", ("age", "service", *SPELLINGS)),
+            ("codes", ("age", *ACROSS, *_WORDS, *_FACTORS)),
             ("multiply", (*self.money, "service")),
         ):
             assign(self, **{option: _by_column(option, getattr(self, option), known, faults)})
@@ -61,12 +77,15 @@ class Options:
                 faults.add(f"codes.{name}", "must map each of the file's codes to its meaning")
                 continue
             for code, meaning in codes.items():
-                if name in SPELLINGS:
-                    faults.choice(f"codes.{name}.{code}", meaning, SPELLINGS[name])
+                if name in _WORDS:
+                    faults.choice(f"codes.{name}.{code}", meaning, _WORDS[name])
+                elif name in _FACTORS:
+                    faults.number(f"codes.{name}.{code}", meaning, above=0, most=1e9)
                 else:
                     faults.number(f"codes.{name}.{code}", meaning, least=0)
-        if isinstance(self.missing, str) or not isinstance(self.missing, Collection):
-            faults.add("missing", "must be a list")
+        for option in ("missing", "ignore_columns"):
+            if isinstance(given := getattr(self, option), str) or not isinstance(given, Collection):
+                faults.add(option, "must be a list")
         faults.check()
 
     @property

@@ -1,0 +1,107 @@
+"""Whether a column counts people: one that only numbers the rows, and one that was missed."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+
+from tp2._frozen import Floats
+from tp2.errors import InputError, doubt
+from tp2.io.grid import Column, Records
+from tp2.io.members.headings import Matched, stated_basis
+from tp2.io.members.names import column_named
+from tp2.io.members.options import Options
+from tp2.io.members.words import bare
+
+_NUMERO = re.compile(
+    r"n|no|nr|num|nummer|numero|number|(?:lfd|volg|row|line|serial|s|sr)n[or]|row|"
+)
+_NOT_PEOPLE = re.compile(
+    "code|year|date|age|tax|grade|class|dep(?:t|art)|section|zip|post|rate|amount|sum|pension$"
+    "|salary|pay|service|month|day|hour|total|type|status|sex|children|index|unnamed"
+)
+_SAMPLE = slice(1_000)
+_IF_NONE = 'or set columns.count to "" if each row is one person'
+
+
+def settle_count(table: Records, matched: Matched, options: Options) -> None:
+    """Take from `matched` a count that is not one, and ask about one that may have been missed."""
+    named = matched.named
+    if "count" in options.columns:
+        return
+    if "count" in named and not _is_count(table, matched, options):
+        del named["count"]
+    for index in matched.unread():
+        if _NUMERO.fullmatch(bare(table.header[index])) and _runs(_sample(table[index]), 2):
+            matched.known.add(index)
+    if "count" not in named and "id" not in named and options.amounts == "each":
+        _require_no_count(table, matched)
+
+
+def _is_count(table: Records, matched: Matched, options: Options) -> bool:
+    column = table[matched.named["count"]]
+    heading, values = matched.headings[column.index], _sample(column)
+    place = table.grid.place(None, column.name)
+    if rank := matched.ranks.get("count"):
+        money = [matched.headings[i] for name, i in matched.named.items() if name in options.money]
+        clear = options.amounts is not None or all(map(stated_basis, money))
+        if rank > 1:
+            clear &= "id" not in matched.named and 2 * len(values) > len(column.take(_SAMPLE))
+        return clear or (rank == 1 and not matched.stands_without_likely(options.money))
+    rising = len(values) > 2 and bool((np.diff(values) > 0).all())
+    if bare(heading) == "n":
+        signed = "°" in heading
+        if _runs(values, 2 if signed else 3):
+            if not signed:
+                doubt(
+                    place, "is taken as the rows' numbers; if it counts people, set columns.count"
+                )
+            matched.known.add(column.index)
+            return False
+        if signed and (rising or values.min(initial=np.inf) >= 1_000):
+            cause = f"could number the rows or count people; give it in columns.count, {_IF_NONE}"
+            raise InputError.at(place, cause)
+    if _runs(values, 6) or (bare(heading) == "n" and rising and len(values) > 5):
+        doubt(place, f"is taken as a count, but rises like a row's number; name it, {_IF_NONE}")
+    return True
+
+
+def _sample(column: Column) -> Floats:
+    """The numbers among the first cells."""
+    values = column.grid.store.numerals(column.index, column.rows[_SAMPLE]).point
+    return values[np.isfinite(values)]
+
+
+def _runs(values: Floats, fewest: int) -> bool:
+    """Whether these are consecutive whole numbers, in any order."""
+    ordered = values if len(values) < 4 else np.sort(values)
+    return len(values) >= fewest and bool((np.diff(ordered) == 1).all() and values[0] % 1 == 0)
+
+
+def _require_no_count(table: Records, matched: Matched) -> None:
+    """Amounts are said to be each member's, so a column of whole numbers may be their count."""
+    for index in matched.unread():
+        heading, column = table.header[index], table[index]
+        if _NOT_PEOPLE.search(bare(heading)) or (column_named(heading) or ("count",))[0] != "count":
+            continue
+        values = _sample(column)
+        numeric = len(values) and 2 * len(values) > len(column.take(_SAMPLE))
+        if numeric and values.min() >= 0 and values.max() > 1 and not _runs(values, 3):
+            cause = (
+                'may count the members, since amounts is "each" and no other column does; '
+                f"give it in columns.count, {_IF_NONE}"
+            )
+            place = table.grid.place(None, column.name or index)
+            if (values % 1).any() or not _may_be_cohorts(table, matched):
+                doubt(place, cause)
+                matched.known.add(index)
+            else:
+                raise InputError.at(place, cause)
+
+
+def _may_be_cohorts(table: Records, matched: Matched) -> bool:
+    """Whether no two rows have the same age and labels, as people soon do."""
+    names = ("age", "service", "sex", "status", "group")
+    labels = [table[i].take(_SAMPLE).cells() for name, i in matched.named.items() if name in names]
+    return "age" in matched.named and len(set(zip(*labels, strict=True))) == len(labels[0])
