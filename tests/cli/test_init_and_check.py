@@ -50,7 +50,7 @@ def test_check_gives_the_files_own_figures():
     earned = 310 * 4.5 + 425 * 9 + 560 * 14.25 + 640 * 21 + 715 * 26.5 + 690 * 33
     assert data["members"]["count"] == pytest.approx(12)
     assert data["members"]["accrued_pension"] == pytest.approx(20 * earned + 1_285_000)
-    assert data["members"]["files"][0]["unused"] == ["id"]
+    assert data["members"]["files"][0]["unused"] == []
     forces = np.loadtxt("fund/mortality.csv", delimiter=",", skiprows=1)[5:, 1]
     improved = forces * np.exp(-0.004 * (2025 - 1998 + np.arange(len(forces))))
     lives = data["mortality"]["life_expectancy"][0]
