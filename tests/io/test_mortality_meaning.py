@@ -75,6 +75,25 @@ def test_survivors_under_the_heading_of_chances_can_be_read(write):
     assert read_mortality(path, measure="l").rates[:80] == pytest.approx(DEATHS[:80])
 
 
+@pytest.mark.parametrize(
+    ("header", "decrement", "message"),
+    [
+        ("Sterbetafel der Aktiven\nAlter,qx", "leaving", "speaks of death"),
+        ("Taux de rotation\nage,qx", "death", "speaks of leaving"),
+    ],
+)
+def test_a_table_that_is_called_something_else_is_doubted(write, header, decrement, message):
+    with pytest.warns(InputWarning, match=message):
+        read_mortality(write(header, DEATHS[:10]), decrement=decrement)
+
+
+@pytest.mark.parametrize(
+    "text", ["Male lives, amounts\nage,qx\n60,.01", "age,qx\n60,.01\nFor men only"]
+)
+def test_a_sex_is_found_anywhere_around_a_table(write, text):
+    assert read_mortality(write(text, [])).sex == "male"
+
+
 def test_monthly_rates_are_doubted(write):
     with pytest.warns(InputWarning, match="monthly rates"):
         read_mortality(write("age,qx (monthly)", DEATHS / 12))

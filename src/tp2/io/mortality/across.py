@@ -57,8 +57,8 @@ def turned(grid: Grid) -> Grid | None:
     top, start = found
     header, above = grid.row(top), [row for row in grid.top_rows() if row < top]
     corner: list[Cell] = ["" if is_age_heading(text_of(cell)) else cell for cell in header[:start]]
-    rows = [[" ".join(map(text_of, grid.row(row))).strip()] for row in above]
-    made: list[list[Cell]] = [*map(list, rows), ["age", *(c or "table" for c in corner), "rate"]]
+    made: list[list[Cell]] = [[" ".join(map(text_of, grid.row(row))).strip()] for row in above]
+    made.append(["age", *(cell or "table" for cell in corner), "rate"])
     places = [grid.store.row_name(row) for row in (*above, top)]
     for row in grid.filled_rows(top + 1).tolist():
         cells = grid.row(row)

@@ -227,7 +227,8 @@ def name_of(series: Series, place: str, *, dated: bool = True) -> str:
     """What reports call the table."""
     shown = (series.sex.firm or not series.content) and series.sex.value
     sex = shown if shown and shown not in series.name.lower() else None
-    year = f"{'born ' * series.born}{series.year}" if series.year and dated else None
+    dated = dated and series.year is not None and str(series.year) != series.name
+    year = f"{'born ' * series.born}{series.year}" if dated else None
     return ", ".join(part for part in (series.name or PurePath(place).name, sex, year) if part)
 
 

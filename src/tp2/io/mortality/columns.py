@@ -99,6 +99,15 @@ def _described(table: Records, columns: Sequence[int], years: dict[int, int]) ->
     return found
 
 
+def _sheet_sex(table: Records, *, headed: bool) -> Word:
+    """Whose a sheet is. Where no column is `headed` by a sex, any text around it may say."""
+    sheet = table.grid.sheet
+    found = Word(words.sex_of(sheet), firm=True) or words.sex_in_title("; ".join(table.titles))
+    if found or headed:
+        return found
+    return Word(words.sex_in_title("; ".join([sheet, table.title, *table.notes])).value)
+
+
 def _unfolded(found: list[Series]) -> list[Series]:
     """Join the columns of a table that goes on further to the right, at later ages."""
     joined: list[Series] = []
@@ -124,9 +133,8 @@ def column_series(grid: Grid, several_sheets: bool, age_column: str | int | None
         return []
     row, age_columns, guessed = header
     table = grid.table_at(row)
-    title = "; ".join(table.titles)
-    sheet_sex = Word(words.sex_of(grid.sheet), firm=True) or words.sex_in_title(title)
-    sheet_sex = sheet_sex or words.sex_in_title(grid.sheet)
+    if any(key(heading) in ("qy", "ly") for heading in table.header):
+        age_columns += [i for i, heading in enumerate(table.header) if key(heading) == "y"]
     titled = words.measure_in_title(table.title)
 
     # A lone column needs no heading of its own; and neither does one under a banner.
@@ -143,9 +151,11 @@ def column_series(grid: Grid, several_sheets: bool, age_column: str | int | None
     around = fold(f"{table.title} {grid.sheet} {table.headings[age_columns[0]].full}")
     born = keys.born or (keys.year is None and bool(words.BIRTH_YEARS.search(around)))
     sheet, found = sheet_name(grid, several_sheets), []
-    for index, one in zip(columns, _described(table, columns, years), strict=True):
+    described = _described(table, columns, years)
+    sheet_sex = _sheet_sex(table, headed=any(one.sex for one in described))
+    for index, one in zip(columns, described, strict=True):
         ages = table[max((i for i in age_columns if i < index), default=age_columns[0])]
-        heading, doubts = table.headings[index], ()
+        heading, doubts = table.headings[index], tuple[str, ...]()
         if one.measure.value == "exposures" and "initial" in heading.full.lower():
             cause = "is an initial exposure; give the central one, which is the years lived"
             raise InputError.at(grid.place(row, index), cause)

@@ -10,6 +10,8 @@ import numpy as np
 from tp2._frozen import Floats, Integers
 from tp2.errors import InputError
 from tp2.io.grid import key
+from tp2.io.said import Said
+from tp2.io.wording import Vocabulary
 from tp2.mortality import MortalityTable
 
 DECREMENTS = ("death", "leaving", "retirement", "invalidity")
@@ -22,6 +24,21 @@ _SERVES = {
     r"incidence|invalidity|disablement": ("invalidity",),
 }
 _NO_CHANCES = re.compile(r"factor|cost")
+_NAMED = Vocabulary(
+    {
+        "death": r"mortali[a-z]+|deaths?|dying|life tables?|deces|sterb[a-z]+|sterfte[a-z]*"
+        r"|dod(?:s|lig|elig)[a-z]+",
+        "leaving": r"withdrawals?|leav(?:ing|ers)|turnover|lapses?|resignations?|rota[ct]ion"
+        r"|demissions?|fluktuation[a-z]*|ontslag[a-z]*|dimissioni|rotatividade|avgang[a-z]*",
+    }
+)
+
+
+def word_doubts(said: Said | None, decrement: str | None) -> Iterator[str]:
+    """The doubt of a table of leaving that is called one of mortality, or the other way round."""
+    for found in said.findings(_NAMED)[:1] if said and decrement in _NAMED.words else ():
+        if found.where != "note" and decrement not in _NAMED.values_in(found.text):
+            yield f"{found} speaks of {found.value}, but it is taken for the chances of {decrement}"
 
 
 def content_doubts(content: str, decrement: str | None, place: str) -> Iterator[str]:
@@ -99,4 +116,4 @@ def rate_doubts(table: MortalityTable, decrement: str | None) -> Iterator[str]:
 
 def worsening(rates: Floats) -> float:
     """The share of a scale's rates, other than 0, that make mortality heavier."""
-    return float(np.count_nonzero(rates < 0) / max(np.count_nonzero(rates), 1))
+    return int(np.sum(rates < 0)) / max(int(np.sum(rates != 0)), 1)

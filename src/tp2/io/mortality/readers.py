@@ -10,6 +10,7 @@ import numpy as np
 
 from tp2._frozen import Floats
 from tp2.errors import Faults, InputError, doubt, gathered_doubts
+from tp2.io._choosing import words_of
 from tp2.io._rates import as_decimals, settled
 from tp2.io.grid import Column, Source
 from tp2.io.mortality import between, meaning
@@ -81,7 +82,8 @@ def read_table_of(path: Source, asked: Asked, decrement: str | None) -> Mortalit
         doubt(place, cause)
     table = _table(series, asked, decrement, place)
     doubt_period(series)
-    for cause in meaning.rate_doubts(table, decrement):
+    unlike = list(meaning.rate_doubts(table, decrement))
+    for cause in unlike or meaning.word_doubts(None if series.content else series.said, decrement):
         doubt(series.place, cause)
     if series.born and asked.serving:
         doubt(place, f"is for those born in {series.year}, but serves members of every age")
@@ -92,6 +94,10 @@ def read_table_of(path: Source, asked: Asked, decrement: str | None) -> Mortalit
 
 def _series(found: Sequence[Series], asked: Asked, decrement: str | None, place: str) -> Series:
     """The one series that is asked for, in the measure that serves best."""
+    if asked.year is not None and all(series.year is None for series in found):
+        # The year may be part of a heading, as in "qx 2020".
+        dated = (series for series in found if str(asked.year) in words_of(series.name))
+        found = [replace(series, year=asked.year) for series in dated] or found
     kinds: tuple[str | None, ...] = ("q", "l", "force", *_UNSAID)
     # A life table's p is used only where nothing else is there.
     if asked.measure == "p" or all(s.measure.value not in kinds for s in found):

@@ -66,12 +66,16 @@ def _crossed(codes: Integers, column: Column) -> Integers:
 
 
 def _is_text(column: Column) -> bool:
-    cells = [cell for cell in column.distinct.values if not is_none(cell)]
-    return bool(cells) and not any(map(is_figure, cells))
+    if is_figure(column.cell(0)):
+        return False
+    cells = column.distinct.values
+    return not any(map(is_figure, cells)) and not all(map(is_none, cells))
 
 
 def _are_whole(column: Column, pattern: str = r"\d{1,9}") -> bool:
-    return all(re.fullmatch(pattern, text_of(cell)) for cell in column.distinct.values)
+    # The first cell rules out most columns, before their distinct values are looked for.
+    parts = (column.take(slice(1)), column)
+    return all(re.fullmatch(pattern, text) for part in parts for text in _texts(part))
 
 
 def _sexes(column: Column) -> list[str | None]:

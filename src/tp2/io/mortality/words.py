@@ -187,7 +187,9 @@ def describe(heading: str, sexes: Mapping[str, str] = _SEX_OF) -> Described:
         named, rest = set(), _words(text)
     whose, name = Word(next(iter(named), None), firm=True), " ".join(rest)
     if measure := measure_of(name):
-        return Described("", whose, Word(measure, firm=True))
+        # Deaths per 1,000 are a rate, and survivors may be widows.
+        kind = None if measure == "deaths" and split_unit(heading)[1] else measure
+        return Described("", whose, Word(kind, firm=key(name) != "survivors"))
     if key(name) in _NO_NAME or key(name) in _ALONE:
         return Described("", whose, Word(_ALONE.get(key(name))))
     symbols = {_SYMBOL_OF[key(w)]: w for w in rest if key(w) in _SYMBOL_OF and key(w) != "l"}
