@@ -62,7 +62,12 @@ def _texts(column: Column) -> list[str]:
 def _crossed(codes: Integers, column: Column) -> Integers:
     """A code for each pair of a code and a cell."""
     cells = column.distinct
-    return np.unique(codes * len(cells.values) + cells.codes, return_inverse=True)[1]
+    pairs = codes * len(cells.values) + cells.codes
+    if pairs.max() > 4 * len(pairs):
+        return np.unique(pairs, return_inverse=True)[1]
+    # Counting is quicker than sorting.
+    ranks: Integers = np.cumsum(np.bincount(pairs) > 0)[pairs] - 1
+    return ranks
 
 
 def _is_text(column: Column) -> bool:
@@ -138,17 +143,19 @@ def positions_of(table: Records, keys: Keys) -> list[Integers]:
 
 def groups_of(table: Records, keys: Keys, positions: Sequence[Integers]) -> list[Group]:
     """What the labels of each table's rows say."""
-    sexes, years = [], None if keys.year is None else table[keys.year].whole_numbers()
+    firsts = table.take(np.array([rows[0] for rows in positions]))
+    years = None if keys.year is None else firsts[keys.year].whole_numbers()
+    sexes = []
     if keys.sex is not None:
-        known, codes = _sexes(table[keys.sex]), table[keys.sex].distinct.codes
+        known, codes = _sexes(firsts[keys.sex]), firsts[keys.sex].distinct.codes
         sexes = [known[code] for code in codes.tolist()]
-        table[keys.sex].require(np.array(sexes, dtype=bool), "must be one of female, male, total")
+        firsts[keys.sex].require(np.array(sexes, dtype=bool), "must be one of female, male, total")
     constant = (texts[0] for index in keys.labels if len(texts := _texts(table[index])) == 1)
     shared = next(filter(None, map(measure_of, constant)), None)
     merged: dict[tuple[str | None, int | None, str | None, str], Group] = {}
-    for rows in positions:
-        first, measure, names = int(rows[0]), None, []
-        cells = table.grid.row(int(table.rows[first]))
+    for first, rows in enumerate(positions):
+        measure, names = None, []
+        cells = table.grid.row(int(firsts.rows[first])) if keys.names or keys.labels else []
         written = dict(enumerate(map(text_of, cells)))
         for index in keys.names:
             text = written.get(index, "")
