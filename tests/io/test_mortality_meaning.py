@@ -20,6 +20,7 @@ from tp2 import (
 )
 from tp2.errors import InputWarning
 from tp2.io import read_deaths_and_exposures
+from tp2.social import Scheme
 
 pytestmark = pytest.mark.filterwarnings("error::tp2.errors.InputWarning")
 AGES = np.arange(20, 111)
@@ -306,3 +307,10 @@ def test_a_fund_doubts_a_table_only_for_the_sexes_that_it_has():
         fund("female", men.rated(1).scaled(0.9))
     with pytest.warns(InputWarning, match="right way round"):
         fund("male", BySex(replace(men, sex=None), men.scaled(0.7)))
+
+
+def test_a_social_scheme_doubts_a_table_for_the_other_sex():
+    basis = Mortality(read_mortality(FAULTS / "published_files/men_only.xml"))
+    women = Members(age=[70], sex=["female"], status=["pensioner"], accrued_pension=[9000])
+    with pytest.warns(InputWarning, match="serves women"):
+        Scheme(women, None, basis, valuation_year=2025, retirement_age=65, accrual_rate=0.01)
