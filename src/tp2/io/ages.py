@@ -38,12 +38,18 @@ _HEADING = Vocabulary(
         r"|completed?|single|interval|group|revolus?|atteint|vollendetes|erreichtes|compiuta",
     }
 )
+BY_SERVICE = Vocabulary(
+    {
+        "service": r"yos|services?|svc|tenure|seniority|dienst[a-z]*|anciennete|antigu[ei]dade?"
+        r"|anzianita|servi[cz]i?o|tjanst[a-z]*|an[cs]iennitet|betriebszugehorigkeit"
+    },
+    ignored=r"(?:civil|public|health|fire|in)[ -]service",
+)
 _ELSE = Vocabulary(
     {
-        "other": r"yos|service|services|svc|duration|dur|tenure|seniority|terms?|maturity|tenor"
-        r"|years?|yrs|jahre?|annees?|anos?|ann[io]|jaar|ar|months?|dienst[a-z]*|anciennete"
-        r"|antiguedad|anzianita|servi[cz]i?o|tjanst[a-z]*|ansiennitet|anciennitet|duree|dauer"
-        r"|laufzeit|looptijd|id|ref|no|nr|row|index|t"
+        **BY_SERVICE.words,
+        "term": rf"{YEARS}|months?|dur(?:ation|ee)?|terms?|maturity|tenor|dauer|laufzeit|looptijd|t",
+        "count": r"id|ref|no|nr|row|index",
     }
 )
 _RUN = 12
@@ -148,10 +154,15 @@ def _by_data(grid: Grid, stated: int | None) -> tuple[int, list[int]] | None:
             if stated is not None:
                 return row, [index]
             ages = [age_of(grid.cell(number, index)) for number in below]
-            if _count_up(ages) and not _ELSE.values_in(text_of(heading)):
+            if _count_up(ages) and _may_be_ages(text_of(heading)):
                 again = [i for i in filled(header) if i > index and header[i] == heading]
                 return row, [index, *again]
     return None
+
+
+def _may_be_ages(heading: str) -> bool:
+    """Whether a heading names nothing but age, as "Age at the start of the year" does."""
+    return "age" in _HEADING.values_in(heading) or not _ELSE.values_in(heading)
 
 
 def _count_up(ages: Sequence[int | None]) -> bool:

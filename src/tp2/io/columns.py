@@ -2,13 +2,30 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 
 import numpy as np
 
 from tp2._frozen import Floats
-from tp2.errors import Faults, InputError
-from tp2.io.grid import Records, Source, read_table
+from tp2.errors import Faults, InputError, doubt
+from tp2.io.grid import HeaderRows, Records, Source, key, read_table
+from tp2.io.said import Said
+from tp2.io.vocabularies import MEASURE, SCALE, SCALES, UNIT, UNITS
+from tp2.io.wording import fold
+
+
+def bare(heading: str) -> str:
+    """A heading's key without its unit or multiple: "Population (in 1,000s)" is "population"."""
+    text = SCALE.without(UNIT.without(heading))
+    if text == " ".join(heading.split()):
+        return key(fold(text))
+    return key("".join(w for w in fold(text).split() if MEASURE.values_in(w) != {"joint"}))
+
+
+def headed(*names: str) -> Callable[[str], bool]:
+    """A test of whether a heading is one of these names, with or without a unit."""
+    keys = {key(fold(name)) for name in names}
+    return lambda heading: key(fold(heading)) in keys or bare(heading) in keys
 
 
 def read_numbers(
@@ -18,13 +35,15 @@ def read_numbers(
     counted: bool = False,
     sheet: str | None = None,
     decimal: str | None = None,
+    header_rows: HeaderRows = None,
 ) -> Floats:
     """The named columns, in rising order of the first, which if `counted` is 1, 2, 3, ..."""
-    table = read_table(source, names, sheet=sheet, decimal=decimal)
+    wanted = {name: headed(name) for name in names}
+    table = read_table(source, wanted, sheet=sheet, decimal=decimal, header_rows=header_rows)
     faults, columns = Faults(), []
     for name in names:
         with faults.catching():
-            columns.append(table[name].numbers())
+            columns.append(table[name].numbers() if name == names[0] else _plain(table, name))
     faults.check()
     order = np.argsort(columns[0], kind="stable")
     first, labels = table[names[0]].take(order), columns[0][order]
@@ -33,6 +52,19 @@ def read_numbers(
         steps = np.diff(labels, prepend=0)
         first.require(steps == 1, f"breaks the run of {names[0]}s, which must be 1, 2, 3 and so on")
     return np.stack(columns, axis=1)[order]
+
+
+def _plain(table: Records, name: str) -> Floats:
+    """A column's numbers, in the unit that its heading gives."""
+    values, said = table[name].numbers(), Said.of(table, table.named[name])
+    found = said.find(UNIT) or said.find(SCALE)
+    if found is None or found.value == "decimal" or table[name].has_percent_signs:
+        return values
+    if found.firm:
+        return values * SCALES.get(found.value, 1) / UNITS.get(found.value, 1)
+    cause = f"is read as plain numbers, but {found} suggests a unit; if so, put it in the headings"
+    doubt(table.place(), cause)
+    return values
 
 
 def without_rows(table: Records, skip_rows: Collection[int]) -> Records:

@@ -2,15 +2,32 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from tp2._frozen import Floats, Integers
-from tp2.errors import Faults, InputError
-from tp2.io.grid import Column, Source, read_table
+from tp2.errors import Faults, InputError, doubt
+from tp2.io._rates import check_unit, value_columns
+from tp2.io.ages import age_of, is_age_heading, whole_ages
+from tp2.io.columns import headed
+from tp2.io.grid import HeaderRows, Records, Source, listed, read_table, text_of
+from tp2.io.said import Said
+from tp2.io.totals import TOTAL, require_total
+from tp2.io.vocabularies import SCALE, SCALES, UNIT, UNITS
+from tp2.io.wording import Vocabulary
 from tp2.mortality import ImprovementScale, Mortality, MortalityTable
 from tp2.mortality.table import OLDEST_AGE
+
+_YEAR = ("year", "calendar year", "time", "jahr", "année", "jaar", "año", "anno", "år", "vuosi")
+_PEOPLE = (
+    *("value", "population", "count", "bevölkerung", "bevolking", "población", "popolazione"),
+    *("população", "befolkning", "folkmängd"),
+)
+_RATES = ("value", "rate", "q", "qx", "mx")
+_MEASURE = Vocabulary(
+    {"q": r"1?qx?|probabilit(?:y|ies) of (?:death|dying)", "force": r"mx|central (?:death )?rates?"}
+)
 
 
 @dataclass(frozen=True)
@@ -22,11 +39,53 @@ class ByYearAndAge:
     values: Floats
 
 
+@dataclass(frozen=True)
+class _Layout:
+    """What the user says of where the columns are."""
+
+    sheet: str | None
+    decimal: str | None
+    header_rows: HeaderRows
+    column: str | None
+    age_column: str | None
+    year_column: str | None
+
+
 def read_population(
-    source: Source, year: int, *, sheet: str | None = None, decimal: str | None = None
+    source: Source,
+    year: int,
+    *,
+    multiply: float | None = None,
+    sheet: str | None = None,
+    decimal: str | None = None,
+    header_rows: HeaderRows = None,
+    column: str | None = None,
+    age_column: str | None = None,
+    year_column: str | None = None,
 ) -> ByYearAndAge:
-    """Read the columns year, age and value (or population), from `year` on."""
-    return _read(source, year, ["population", "count"], 1e12, sheet, decimal)
+    """Read the columns year, age and value (or population), from `year` on.
+
+    `multiply` is the number of people that 1 stands for, where the heading does not give it.
+    """
+    if multiply is not None:
+        faults = Faults()
+        faults.number("multiply", multiply, above=0, most=1e9)
+        faults.check()
+    layout = _Layout(sheet, decimal, header_rows, column, age_column, year_column)
+    table = _without_totals(_table(source, _PEOPLE, layout))
+    said = Said.of(table, table.named["value"])
+    if (share := said.find(UNIT)) and share.firm and share.value != "decimal" and not multiply:
+        raise InputError.at(said.place, f"{share} gives shares, not people; set multiply")
+    if found := said.find(SCALE):
+        factor = SCALES[found.value]
+        if multiply is None and not found.firm:
+            cause = f"{found} suggests {found.value}; set multiply to {factor:.0f}, or to 1"
+            raise InputError.at(said.place, cause)
+        if found.firm and multiply not in (None, factor):
+            cause = f"is in {found.value} by {found}, but multiply is set to {multiply:g}"
+            raise InputError.at(said.place, cause)
+        multiply = multiply or factor
+    return _arranged(table, year, table["value"].numbers(dash=0), multiply or 1, 1e12)
 
 
 def read_projected_mortality(
@@ -34,8 +93,13 @@ def read_projected_mortality(
     year: int,
     *,
     measure: str,
+    unit: str | None = None,
     sheet: str | None = None,
     decimal: str | None = None,
+    header_rows: HeaderRows = None,
+    column: str | None = None,
+    age_column: str | None = None,
+    year_column: str | None = None,
 ) -> Mortality:
     """Read death rates by year and age as the table of `year`, and its yearly improvement.
 
@@ -43,9 +107,19 @@ def read_projected_mortality(
     """
     faults = Faults()
     faults.choice("measure", measure, ("q", "force"))
+    check_unit(unit, faults)
     faults.check()
-    found = _read(source, year, ["rate"], 1 if measure == "q" else 2, sheet, decimal)
+    layout = _Layout(sheet, decimal, header_rows, column, age_column, year_column)
+    rows = _table(source, _RATES, layout)
+    said = Said.of(rows, rows.named["value"])
+    said.settle("measure", measure, _MEASURE)
+    unit = None if rows["value"].has_percent_signs else said.settle("unit", unit, UNIT, "warn")
+    factor, most = 1 / UNITS[unit or "decimal"], 1 if measure == "q" else 2
+    found = _arranged(rows, year, rows["value"].numbers(), factor, most)
     rates = found.values if measure == "q" else -np.expm1(-found.values)
+    adults = rates[0, max(30 - found.first_age, 0) :]
+    if len(adults) > 10 and adults[-1] < adults[0]:
+        doubt(said.place, "falls with age, as chances of surviving do, but is read as death rates")
     table = MortalityTable(found.first_age, rates[0], f"{found.place}, {year}")
     if len(rates) == 1:
         return Mortality(table, before_retirement=table)
@@ -62,15 +136,56 @@ def read_projected_mortality(
     return Mortality(table, year, improvement=scale, before_retirement=table)
 
 
-def _read(
-    source: Source, year: int, names: list[str], most: float, sheet: str | None, decimal: str | None
+def _table(source: Source, names: tuple[str, ...], layout: _Layout) -> Records:
+    """The rows, with their columns named year, age and value."""
+    wanted = {
+        "year": headed(*([layout.year_column] if layout.year_column else _YEAR)),
+        "age": headed(layout.age_column) if layout.age_column else is_age_heading,
+    }
+    options = {"sheet": layout.sheet, "decimal": layout.decimal, "header_rows": layout.header_rows}
+    try:
+        table = read_table(source, wanted, **options)  # type: ignore[arg-type]
+    except InputError as error:
+        if not error.faults[0].cause.startswith("has no column named"):
+            raise
+        cause = f"{error.faults[0].cause}; give other headings in year_column and age_column"
+        raise InputError.at(error.faults[0].place, cause) from None
+    others = value_columns(table)
+    test = headed(*([layout.column] if layout.column else names))
+    found = [index for index in others if any(map(test, table.headings[index].names))]
+    if len(found := found or others * (layout.column is None)) != 1:
+        raise InputError.at(
+            table.grid.place(table.header_row),
+            f"has no single column named {layout.column or 'value'!r}; set column to one of "
+            + listed(table.headings[index].full for index in others),
+        )
+    return replace(table, named={**table.named, "value": found[0]})
+
+
+def _without_totals(table: Records) -> Records:
+    """The table without each year's total, which must add up."""
+    totals = table["age"].where(lambda c: age_of(c) is None and bool(TOTAL.fullmatch(text_of(c))))
+    if totals.all() or not totals.any():
+        return table
+    years = _years(table)
+    for position in np.flatnonzero(totals)[:2_001].tolist():
+        parts = np.flatnonzero((years == years[position]) & ~totals)
+        require_total(table["value"].take(np.append(parts, position)), "remove the row")
+    return table.take(~totals)
+
+
+def _years(table: Records) -> Integers:
+    years = table["year"].whole_numbers()
+    table["year"].require((years >= 1000) & (years <= 3000), "must lie between 1000 and 3000")
+    return years
+
+
+def _arranged(
+    table: Records, year: int, values: Floats, factor: float, most: float
 ) -> ByYearAndAge:
-    table = read_table(
-        source, {"year": [], "age": [], "value": names}, sheet=sheet, decimal=decimal
-    )
-    years, ages = _whole(table["year"], 1000, 3000), _whole(table["age"], 0, OLDEST_AGE)
-    values, place = table["value"].numbers(), table.place()
-    table["value"].require((values >= 0) & (values <= most), f"must lie between 0 and {most:g}")
+    years, ages, place = _years(table), whole_ages(table["age"]), table.place()
+    cause = f"must lie between 0 and {most / factor:g}" + ", unless unit is set" * (most <= 2)
+    table["value"].require((values >= 0) & (values <= most / factor), cause)
     if year not in years:
         cause = f"has no rows for {year}; its years run from {years.min()} to {years.max()}"
         raise InputError.at(place, cause)
@@ -78,15 +193,9 @@ def _read(
     first[np.unique(years * (OLDEST_AGE + 1) + ages, return_index=True)[1]] = True
     table["age"].require(first, "is there twice for its year")
     wanted = years >= year
-    years, ages, values = years[wanted], ages[wanted], values[wanted]
+    years, ages, values = years[wanted], ages[wanted], values[wanted] * factor
     grid = np.full((years.max() - year + 1, np.ptp(ages) + 1), np.nan)
     grid[years - year, ages - ages.min()] = values
     for row, column in np.argwhere(np.isnan(grid))[:1]:
         raise InputError.at(place, f"has no row for age {ages.min() + column} in {year + row}")
     return ByYearAndAge(place, int(ages.min()), grid)
-
-
-def _whole(column: Column, least: int, most: int) -> Integers:
-    values = column.whole_numbers()
-    column.require((values >= least) & (values <= most), f"must lie between {least} and {most}")
-    return values

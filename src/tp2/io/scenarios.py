@@ -13,9 +13,13 @@ from tp2.economy.curve import LONGEST_TERM
 from tp2.economy.scenarios import SuppliedScenarios
 from tp2.economy.scenarios.model import LONGEST_HORIZON
 from tp2.economy.scenarios.supplied import RANGES
-from tp2.errors import Faults, InputError
-from tp2.io._rates import value_columns
-from tp2.io.grid import Column, Records, Source, listed, read_table
+from tp2.errors import Faults, InputError, doubt
+from tp2.io._rates import check_unit, value_columns
+from tp2.io.columns import headed
+from tp2.io.grid import Column, HeaderRows, Records, Source, key, listed, read_table
+from tp2.io.said import Said
+from tp2.io.vocabularies import PERIOD, UNIT, UNITS
+from tp2.io.wording import Vocabulary
 
 _COLUMNS = {
     "scenario": ("path", "simulation", "trial", "sim"),
@@ -27,7 +31,9 @@ _COLUMNS = {
 }
 _REQUIRED = ("scenario", "year", "inflation", "equity_return")
 _YIELD = re.compile(r"(nominal|real)[\s_-]*(?:yield)?[\s_-]*(\d{1,9}(?:[.,]\d+)?)[\s_]*y?", re.I)
-_UNITS = {"decimal": 1.0, "percent": 100.0}
+_STEPS = Vocabulary(
+    {**PERIOD.words, "shorter": r"months?|monate?|mois|maanden|meses|mesi|quarters?|weeks?|days?"}
+)
 _SHOWN = 5
 
 
@@ -35,10 +41,11 @@ def read_scenarios(
     source: Source,
     *,
     compounding: str,
-    unit: str = "decimal",
+    unit: str | None = None,
     inflation_share: float | None = None,
     sheet: str | None = None,
     decimal: str | None = None,
+    header_rows: HeaderRows = None,
 ) -> SuppliedScenarios:
     """Read a row for each scenario and year, from year 0, in any order.
 
@@ -49,18 +56,24 @@ def read_scenarios(
     Args:
         source: A CSV file, a workbook or a DataFrame.
         compounding: Of the yields: "annual", "semiannual" or "continuous".
-        unit: "decimal" or "percent", for cells that have no per cent sign.
+        unit: "decimal", "percent" or "basis_points", for cells that have no per cent sign. By
+            default, what a column's heading says, or else "decimal".
         inflation_share: Without real yields, the share of a nominal yield that is not real.
         sheet: The sheet, where several hold such a table.
         decimal: "." or ",", where the file does not show which is its decimal mark.
+        header_rows: The row or rows of the header, where they are not found rightly.
 
     Raises:
         InputError: Naming each bad cell, and each scenario that lacks or repeats a year.
     """
     faults = Faults()
-    faults.choice("unit", unit, _UNITS)
+    check_unit(unit, faults)
     faults.check()
-    table = read_table(source, _COLUMNS, _REQUIRED, sheet=sheet, decimal=decimal)
+    wanted = {name: headed(name, *others) for name, others in _COLUMNS.items()}
+    table = read_table(
+        source, wanted, _REQUIRED, sheet=sheet, decimal=decimal, header_rows=header_rows
+    )
+    _require_yearly(table)
     with faults.catching():
         terms = _yield_columns(table)
     with faults.catching():
@@ -69,13 +82,19 @@ def read_scenarios(
     series, curves = {}, {kind: dict[int, Floats]() for kind in terms}
     for name in [name for name in RANGES if name in table]:
         with faults.catching():
-            series[name] = _rates(table[name], name, rows, _UNITS[unit])
+            series[name] = _rates(table[name], name, rows, _divisor(table, table[name], unit))
     for kind, columns in terms.items():
         for term, column in columns.items():
             with faults.catching():
-                curves[kind][term] = _rates(column, "yield", rows, _UNITS[unit])
+                curves[kind][term] = _rates(column, "yield", rows, _divisor(table, column, unit))
     faults.check()
-    unused = listed(table.header[i] for i in table.others if not _YIELD.fullmatch(table.header[i]))
+    used = {column.index for columns in terms.values() for column in columns.values()}
+    found = Said.of(table).find(UNIT)
+    unmarked = (i for i in used if not table[i].has_percent_signs)
+    plain = any(not UNIT.values_in(table.headings[index].full) for index in unmarked)
+    if found and found.value != "decimal" and unit is None and plain:
+        doubt(table.place(), f'is read as decimals, but {found} suggests "{found.value}"; set unit')
+    unused = listed(table.header[index] for index in table.others if index not in used)
     return SuppliedScenarios(
         inflation=series["inflation"],
         equity_return=series["equity_return"],
@@ -90,13 +109,35 @@ def read_scenarios(
     )
 
 
+def _require_yearly(table: Records) -> None:
+    """A column of steps may count months, which only the words around it can show."""
+    index = table.named["year"]
+    said = Said.of(table, index)
+    found = said.find(_STEPS)
+    if found and found.firm and found.value != "yearly":
+        raise InputError.at(said.place, "does not count years; give a row for each whole year")
+    if found and found.value != "yearly" and key(table.header[index]) != "year":
+        cause = f"is read as years, but {found} suggests otherwise; if it is years, head it 'year'"
+        doubt(said.place, cause)
+
+
+def _divisor(table: Records, column: Column, unit: str | None) -> float:
+    if column.has_percent_signs:
+        return 1.0
+    said = Said.of(table, column.index)
+    if (found := said.find(UNIT)) and found.firm:
+        unit = said.settle("unit", unit, UNIT)
+    return UNITS[unit or "decimal"]
+
+
 def _yield_columns(table: Records) -> dict[str, dict[int, Column]]:
     """The yields by kind and term. A heading that is nearly a known one is refused."""
     found: dict[str, dict[int, Column]] = {"nominal": {}, "real": {}}
     faults, place = Faults(), table.grid.place(table.header_row)
     for index in value_columns(table):
         heading = table.header[index]
-        if not (match := _YIELD.fullmatch(heading)):
+        names = (UNIT.without(name).strip(" ()[],") for name in table.headings[index].names)
+        if not (match := next(filter(None, map(_YIELD.fullmatch, names)), None)):
             lacking = [name for name in _COLUMNS if name not in table]
             word = re.sub(r"[^a-z]", "", heading.lower())
             for near in difflib.get_close_matches(word, [*lacking, *found], 1, 0.7):
@@ -146,12 +187,16 @@ def _rows(table: Records) -> Integers:
 
 
 def _rates(column: Column, kind: str, rows: Integers, unit: float) -> Floats:
-    values = column.numbers(blank=np.nan) / (1.0 if column.has_percent_signs else unit)
+    values = column.numbers(blank=np.nan) / unit
     if kind in ("inflation", "equity_return", "dividend"):
         values[rows[0]] = 0.0
     least, most = RANGES[kind]
     cause = f"is not a yearly rate from {least:.0%} to {most:.0%}".replace("-0%", "0%")
-    hint = '; for per cent, set unit to "percent"' if unit == 1 else ""
+    hint = (
+        '; for per cent, set unit to "percent"'
+        if unit == 1 and not column.has_percent_signs
+        else ""
+    )
     column.require((values > least) & (values < most), cause + hint)
     today = values[rows[0]]
     cause = "differs from the first scenario's, but year 0 is today in every scenario"

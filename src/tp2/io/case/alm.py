@@ -52,6 +52,7 @@ class ScenarioFile(Section):
     inflation_share: float | None = None
     sheet: str | None = None
     decimal: str | None = None
+    header_rows: int | list[int] | None = None
 
 
 class StrategyKeys(Section):

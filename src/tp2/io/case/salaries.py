@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import Any
 
 from tp2.io.case.reading import Reading
-from tp2.io.case.schema import BROKEN, Section
-from tp2.io.columns import read_numbers
+from tp2.io.case.schema import Section
+from tp2.io.salary_scales import read_salary_scale
 from tp2.members import AgeDecay, Salaries, SalaryScale
 
 
@@ -26,6 +26,9 @@ class ScaleFile(Section):
     file: str | None = None
     sheet: str | None = None
     column: str | None = None
+    age_column: str | int | None = None
+    header_rows: int | list[int] | None = None
+    decimal: str | None = None
     ages: list[float] | None = None
     index: list[float] | None = None
 
@@ -60,8 +63,4 @@ def _scale(reading: Reading, scale: ScaleFile) -> Any:
         return reading.make(key, SalaryScale, **given)
     if scale.file is None or {"ages", "index"} & set(given):
         return reading.fault(key, "needs either a file, or the two lists ages and index")
-    names = ["age", scale.column or "index"]
-    rows = reading.read(key, read_numbers, scale.file, names=names, sheet=scale.sheet)
-    if rows is BROKEN:
-        return BROKEN
-    return reading.make(key, SalaryScale, ages=rows[:, 0], index=rows[:, 1])
+    return reading.read(key, read_salary_scale, scale.file, **scale.given("file"))

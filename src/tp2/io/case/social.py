@@ -46,17 +46,23 @@ class ProjectedFile(Section):
     file: str
     sheet: str | None = None
     decimal: str | None = None
+    header_rows: int | list[int] | None = None
+    column: str | None = None
+    age_column: str | None = None
+    year_column: str | None = None
 
 
 class ProjectedMortalityFile(ProjectedFile):
     """Death rates by year and age."""
 
     measure: str
+    unit: str | None = None
 
 
 class PopulationKeys(ProjectedFile):
     """A country's population, and the part of it that the scheme covers."""
 
+    multiply: float | None = None
     entry_age: Annotated[int, Field(ge=1, le=OLDEST_AGE)]
     salary: Annotated[float, Field(gt=0, le=1e9)]
     coverage: Annotated[float, Field(gt=0, le=1)] = 1.0
@@ -161,8 +167,8 @@ def _people(
     keys, broken = section.population, {"members": BROKEN, "entrants": BROKEN}
     if keys is BROKEN:
         return broken
-    options = {"year": year, "sheet": keys.sheet, "decimal": keys.decimal}
-    found = reading.read("social.population", read_population, keys.file, **options)
+    options = keys.given("file", "entry_age", "salary", "coverage", "past_service", "pension")
+    found = reading.read("social.population", read_population, keys.file, year=year, **options)
     if is_broken([found, scale, section.retirement_age, keys.given()]):
         return broken
     entry, covered = keys.entry_age, keys.coverage * found.values[:LONGEST_CHANGE]

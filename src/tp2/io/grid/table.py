@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, TypeAlias
@@ -16,21 +16,15 @@ from tp2.io.grid.cells import Mask, key, text_of
 from tp2.io.grid.column import Column
 from tp2.io.grid.headers import aside_start, header_block
 from tp2.io.grid.headings import Heading, headings_of
+from tp2.io.grid.naming import Names
+from tp2.io.grid.naming import Wanted as Wanted
+from tp2.io.grid.naming import listed as listed
 from tp2.io.grid.notes import line_of, notes_start
-from tp2.io.grid.sheet import SheetCells, letters
+from tp2.io.grid.sheet import SheetCells
 
-# Names of columns; or each name with the other headings that it may have.
-Wanted: TypeAlias = Mapping[str, Iterable[str]] | Sequence[str]
 HeaderRows: TypeAlias = int | Sequence[int] | None
 
 _MOST_STATED = 10
-
-
-def listed(names: Iterable[str], most: int = 20) -> str:
-    """Names for a message, cut short if there are many."""
-    found = [name[:80] for name in names if name]
-    more = f" and {len(found) - most:,} more" if len(found) > most else ""
-    return ", ".join(map(repr, found[:most])) + more
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,27 +70,23 @@ class Grid(SheetCells):
         return Column(self, index, np.asarray(rows, dtype=np.int64), name)
 
     @cached_property
-    def _top_keys(self) -> dict[int, set[str]]:
+    def _top_keys(self) -> dict[int, dict[str, str]]:
         """A reader may try several layouts, each against every one of these rows."""
-        return {row: set(map(key, self.row(row))) for row in self.header_choices()}
+        texts = {row: map(text_of, self.row(row)) for row in self.header_choices()}
+        return {row: {key(text): text for text in cells} for row, cells in texts.items()}
 
     def find_header(self, columns: Wanted, required: Collection[str] | None = None) -> int | None:
         """The row that names most of `columns`, among those that name all that are required."""
-        headings = _headings(columns)
-        needed = set(headings.values() if required is None else required)
-        best, most = None, 0
-        for row, keys in self._top_keys.items():
-            found = {headings[k] for k in headings.keys() & keys}
-            if needed <= found and len(found) > most:
-                best, most = row, len(found)
-        if best is not None or len(needed) < 2:
-            return best
+        names, needed = Names(columns), set(columns if required is None else required)
+        found = {row: names.among(keys) for row, keys in self._top_keys.items()}
+        rows = [row for row in found if found[row] and needed <= found[row]]
+        if rows or len(needed) < 2:
+            return max(rows, key=lambda row: len(found[row]), default=None)
         # The names may be shared between the rows of a header.
-        for row, keys in self._top_keys.items():
-            if headings.keys() & keys:
-                known = {key(name) for over in self._header(row)[1] for name in over.names}
-                if needed <= {headings[k] for k in headings.keys() & known}:
-                    return row
+        for row in [row for row in found if found[row]][:_MOST_STATED]:
+            texts = (text for heading in self._header(row)[1] for text in heading.names)
+            if needed <= set(map(names.of, texts)):
+                return row
         return None
 
     def find_table(self, columns: Wanted, required: Collection[str] | None = None) -> Records:
@@ -108,8 +98,7 @@ class Grid(SheetCells):
             raise InputError.at(self.place(), f"is empty{where}")
         nearest = self.find_header(columns, ())
         row = max(rows, key=lambda r: len(self.row(r))) if nearest is None else nearest
-        headings = _headings(columns)
-        found = {headings.get(key(cell)) for cell in self.row(row)}
+        found = Names(columns).among(self._top_keys[row])
         missing = [name for name in required or columns if name not in found]
         raise InputError.at(
             self.place(row),
@@ -132,7 +121,7 @@ class Grid(SheetCells):
         ):
             headings, aside = headings[:start], " ".join(map(text_of, cells[start:])).strip()
         faults = Faults()
-        named = _named(headings, columns, self.place(header_row), faults)
+        named = Names(columns).indices(headings, self.place(header_row), faults)
         widest = max([header_row, *block], key=lambda row: len(self.row(row)))
         if len(rows) and self._has_blank_last_heading(widest, rows):
             widest = int(rows[0])
@@ -165,29 +154,6 @@ class Grid(SheetCells):
         if not self.store.widths[header_row] < width <= count(header_row):
             return False
         return bool(np.mean(self.store.widths[rows] == width) > 0.5)
-
-
-def _named(found: Sequence[Heading], columns: Wanted, place: str, faults: Faults) -> dict[str, int]:
-    """The index of each column that is wanted and is there."""
-    known, named = _headings(columns), dict[str, int]()
-    for index, heading in enumerate(found if known else ()):
-        name = next(filter(None, (known.get(key(text)) for text in heading.names)), None)
-        if name is not None and (first := named.setdefault(name, index)) != index:
-            faults.add(
-                place,
-                f"columns {letters(first)} ({found[first].full!r}) and {letters(index)} "
-                f"({heading.full!r}) could both be {name!r}; remove or rename one",
-            )
-    return named
-
-
-def _headings(columns: Wanted) -> dict[str, str]:
-    """From each heading's key to the name of its column. Another spelling beats a bare name."""
-    headings = {key(name): name for name in columns}
-    if isinstance(columns, Mapping):
-        headings |= {key(other): name for name, others in columns.items() for other in others}
-    headings.pop("", None)
-    return headings
 
 
 @dataclass(frozen=True, eq=False)
