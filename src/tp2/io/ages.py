@@ -24,6 +24,7 @@ _OVER = (
 )
 _UNDER = r"(?:and|or|&) (?:under|less|younger|below)|(?:et|ou) moins|und junger|(?:en|of) jonger"
 _BELOW = r"<|under|below|less than|unter|moins d[e']|jonger dan|onder|menos de|menor de|meno di"
+_ONE = re.compile(r"\b(?:one|una?|uno|um|einem|een)\b")
 _LABEL = re.compile(
     rf"(?:(?:{_AGE}|x ?=) ?)?(?:(?P<below>{_BELOW})|[<>]=|[≤≥]|ab|vanaf)? ?(?P<age>\d{{1,3}})"
     r"(?: ?(?:-|to|bis|a|tot) ?(?:(?:unter|under|<) ?)?(?P<next>\d{1,3}))?"
@@ -48,7 +49,8 @@ BY_SERVICE = Vocabulary(
 _ELSE = Vocabulary(
     {
         **BY_SERVICE.words,
-        "term": rf"{YEARS}|months?|dur(?:ation|ee)?|terms?|maturity|tenor|dauer|laufzeit|looptijd|t",
+        "term": rf"{YEARS}|months?|t"
+        r"|dur(?:ation|ee)?|terms?|maturity|tenor|dauer|laufzeit|looptijd",
         "count": r"id|ref|no|nr|row|index",
     }
 )
@@ -58,7 +60,11 @@ _RUN = 12
 def age_of(cell: Cell, decimal: str | None = None) -> int | None:
     """The one whole age that a cell names. An open age such as 110+ counts as its number."""
     age = parse_number(cell, decimal)
-    if age is None and isinstance(cell, str) and (found := _LABEL.fullmatch(fold(cell[:80]))):
+    if (
+        age is None
+        and isinstance(cell, str)
+        and (found := _LABEL.fullmatch(_ONE.sub("1", fold(cell[:80]))))
+    ):
         age = int(found["age"])
         if found["below"]:
             age = 0 if age == 1 and not found["next"] else None
@@ -145,6 +151,7 @@ def _by_data(grid: Grid, stated: int | None) -> tuple[int, list[int]] | None:
         first = grid.row(below[0]) if below else []
         if sum(map(is_figure, first)) < 1 or len(filled(first)) < 2:
             continue
+        found = []
         for index in range(min(len(first), 6)) if stated is None else [stated]:
             heading = grid.cell(row, index)
             if age_of(grid.cell(below[0], index)) is None or is_figure(heading):
@@ -155,8 +162,13 @@ def _by_data(grid: Grid, stated: int | None) -> tuple[int, list[int]] | None:
                 return row, [index]
             ages = [age_of(grid.cell(number, index)) for number in below]
             if _count_up(ages) and _may_be_ages(text_of(heading)):
-                again = [i for i in filled(header) if i > index and header[i] == heading]
-                return row, [index, *again]
+                # A frame's index, saved with it, counts up too.
+                unnamed = ages[0] in (0, 1) and key(heading) in ("", "unnamed0")
+                found.append((unnamed, index))
+        if found:
+            index = min(found)[1]
+            again = [i for i in filled(header) if i > index and header[i] == grid.cell(row, index)]
+            return row, [index, *again]
     return None
 
 

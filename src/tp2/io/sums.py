@@ -32,7 +32,7 @@ class Summary:
 
     Attributes:
         position: The row, among the table's.
-        block: The rows that it sums up.
+        block: The rows that it sums up, among which it may stand.
         kind: "total", "subtotal" or "average".
         bits: The weight of the evidence.
     """
@@ -144,6 +144,9 @@ class _Search:
             yield self._as_mean(position, block)
         yield self._as_mean(size - 1, range(size - 2))
         lead = np.nan_to_num(max(self.sums, key=lambda values: np.isfinite(values).sum()))
+        if 0 < (largest := int(np.abs(lead).argmax())) < size - 1:
+            found = self._as_sum(largest, range(size), "total")
+            yield replace(found, bits=found.bits - np.log2(size))
         for order in (np.arange(size), np.arange(size)[::-1]):
             running = np.append(0.0, np.cumsum(lead[order]))
             # A grand total may come before the first block.
@@ -182,7 +185,7 @@ class _Search:
     def _as_sum(self, position: int, block: range, kind: str) -> Summary:
         bits, shapes, size = 0.0, list[Floats](), 0.0
         for number, values in enumerate(self.sums):
-            total, parts = values[position], np.nan_to_num(values[block.start : block.stop])
+            total, parts = values[position], np.nan_to_num(_parts(values, position, block))
             if np.isnan(total) or not (total or parts.any()):
                 continue
             gap = abs(parts.sum() - total)
@@ -206,7 +209,7 @@ class _Search:
 
     def _as_mean(self, position: int, block: range) -> Summary:
         given = [values for values in self.sums if not np.isnan(values[position])]
-        each = [self._mean_bits(values, position, block) for values in given]
+        each = [self._mean_bits(values, position, block, _MOST_FROM_DIGITS) for values in given]
         if len(block) < 2 or None in each or not any(each):
             return Summary(position, block, "average", -np.inf)
         bits = sum(filter(None, each)) + self._look(position, block) - 2
@@ -221,25 +224,36 @@ class _Search:
         given = [values for values in self._means if not np.isnan(values[position])]
         for values in given:
             mean = self._mean_bits(values, position, block)
-            parts = np.nan_to_num(values[block.start : block.stop])
+            parts = np.nan_to_num(_parts(values, position, block))
             if len(parts) > 1 and 0 < parts.sum() == values[position]:
                 mean = _MOST_FROM_A_MEAN
             bits += _ORDINARY_LOOK if mean is None else mean
         return float(bits if given or bits else _ORDINARY_LOOK)
 
-    def _mean_bits(self, values: Floats, position: int, block: range) -> float | None:
+    def _mean_bits(
+        self, values: Floats, position: int, block: range, most: float = _MOST_FROM_A_MEAN
+    ) -> float | None:
         """The evidence that a value is a plain or weighted mean of the block; else None."""
-        value, parts = values[position], values[block.start : block.stop]
+        value, parts = values[position], _parts(values, position, block)
         if not (known := ~np.isnan(parts)).any():
             return None
         parts, digit = parts[known], last_digit(np.array([value]))
-        weights = [np.nan_to_num(w[block.start : block.stop][known]) for w in self.sums[:3]]
-        means = [parts.mean(), *(parts @ w / w.sum() for w in weights if w.sum() > 0)]
+        weights = [np.nan_to_num(_parts(w, position, block)[known]) for w in self.sums[:3]]
+        weights = [w for w in weights if w.sum() > 0]
+        means = [parts.mean(), *(parts @ w / w.sum() for w in weights)]
+        if any(values is other for other in self.sums[1:]):
+            # Beside counts, the rows may hold totals and this one an average, or the reverse.
+            means += [mean for w in weights[:1] for mean in (parts.sum() / w.sum(), parts @ w)]
         reach = 0.5 * digit + 0.5 * last_digit(parts) * (last_digit(parts) < 1) + 1e-9 * abs(value)
         if min(abs(mean - value) for mean in means) > reach:
             return None
         step = max(_grain(np.append(parts[:2_000], value)), reach, 1e-300)
-        return float(min(np.log2(max(np.ptp(parts) / step, 1)), _MOST_FROM_A_MEAN))
+        return float(min(np.log2(max(np.ptp(parts) / step, 1)), most))
+
+
+def _parts(values: Floats, position: int, block: range) -> Floats:
+    parts = values[block.start : block.stop]
+    return np.delete(parts, position - block.start) if position in block else parts
 
 
 def _grain(values: Floats) -> float:

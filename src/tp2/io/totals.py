@@ -73,8 +73,7 @@ def without_total(
         return table, notes
     given = [table[index] for index in summed if table[index].cell(end) != ""]
     for number, column in enumerate(given):
-        # Beside a total count, an amount may be an average.
-        if not number or not _may_be_mean(column, end):
+        if not number or not _goes_with_counts(column, given[0], end):
             require_total(column, f"put {table.rows[end] + 1} in skip_rows", end)
     return rest, [*notes, _left_out(table, end)]
 
@@ -96,10 +95,13 @@ def require_total(column: Column, remedy: str, end: int = -1) -> None:
         )
 
 
-def _may_be_mean(column: Column, end: int) -> bool:
+def _goes_with_counts(column: Column, counts: Column, end: int) -> bool:
+    """Whether an amount beside the total count could be an average, or the total of averages."""
     values = figures_of(column)
-    parts = np.delete(values, end)
-    return bool((parts >= values[end]).any() and (parts <= values[end]).any())
+    parts, weights = (np.nan_to_num(np.delete(v, end)) for v in (values, figures_of(counts)))
+    return bool(
+        values[end] <= parts.max() or abs(parts @ weights - values[end]) < 0.005 * values[end]
+    )
 
 
 def _row(table: Records, row: int) -> str:
@@ -158,6 +160,8 @@ def _judge(table: Records, found: list[Summary], groups: Collection[int]) -> Non
         span = f"{_row(table, first)} to {_row(table, last)}"
         if len(one.block) == len(table) - 1:
             span = f"the rows {'above' if one.position else 'below'}"
+        elif one.position in one.block:
+            span = "the other rows"
         if one.bits >= SURE:
             cause = f"seems to be the {one.kind} of {span}"
             causes.setdefault(one.position, (table.place(one.position), cause))

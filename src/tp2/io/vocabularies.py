@@ -109,7 +109,8 @@ PERIOD = Vocabulary(
         r"|jahres(?:rente|betrag|gehalt|lohn|pension)[a-z]*|anual(?:es)?|anuais|annu[aoei]"
         r"|jaar(?:lijks|bedrag|salaris|loon|pensioen|uitkering)[a-z]*|arlig[aet]?"
         r"|ars(?:lon|pension|belop)[a-z]*",
-    }
+    },
+    ignored=r"(?:at \d\d?|\d\d?:\d\d) ?p\.?m\.?",
 )
 
 _CODES = "chf zar jpy inr sek nok dkk pln czk huf brl mxn cny sgd kes ngn"

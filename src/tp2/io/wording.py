@@ -15,12 +15,15 @@ _PLAIN = str.maketrans(
 )
 # A word's edge is anywhere but between two letters or two digits, so "%" is found in "qx%".
 _EDGE = r"(?!(?<=[a-z])[a-z]|(?<=\d)\d)"
+_POWER = re.compile("(?<=10)(?=[²³⁴⁵⁶])")
 _LONGEST = 4_000
 
 
 def fold(text: str) -> str:
     """Text in lower case, without accents, and with single spaces."""
-    return " ".join(unicodedata.normalize("NFKD", text).casefold().translate(_PLAIN).split())
+    if not text.isascii():
+        text = unicodedata.normalize("NFKD", _POWER.sub("^", text))
+    return " ".join(text.casefold().translate(_PLAIN).split())
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,6 +15,8 @@ from tp2.io.wording import fold
 _MOST_ROWS = 3
 _SAMPLED = 8
 _LONGEST_UNIT = 60
+# In words. One longer text is a title, wherever it stands.
+_LONGEST_BANNER = 4
 # What stands in a record in place of a figure.
 _MISSING = re.compile(
     r"[-.?*:x ]+|n[./]?[ad]\.?|nan|nil|null|none|tb[acd]|unknown|missing|not .*|see .*"
@@ -27,6 +29,8 @@ def is_unit(text: str) -> bool:
         return False
     if re.fullmatch(r"\(.*\)|\[.*\]", text):
         return not is_figure(text) or bool(re.fullmatch(r"\(\d\d?\)|\('?000\)", text))
+    if re.fullmatch(r"[-=]+", fold(text)):
+        return True
     rest = text
     for vocabulary in (UNIT, SCALE, PERIOD, CURRENCY, MEASURE):
         rest = vocabulary.without(rest)
@@ -47,8 +51,11 @@ def header_block(grid: SheetCells, row: int, stop: int | None) -> list[int]:
     while len(block) <= _MOST_ROWS and len(below) > 1 and _continues(grid, block, below):
         block.append(below.pop(0))
     # In aligned text, nothing shows which columns a shorter line is over.
-    while row - block[0] < _MOST_ROWS and grid.store.delimiter != " " and _is_over(grid, block):
-        block.insert(0, block[0] - 1)
+    while row - block[0] < _MOST_ROWS and grid.store.delimiter != " ":
+        above = block[0] - (1 if grid.row(block[0] - 1) else 2)
+        if not _is_over(grid, block, above):
+            break
+        block.insert(0, above)
     return block
 
 
@@ -67,7 +74,7 @@ def _continues(grid: SheetCells, block: list[int], below: list[int]) -> bool:
     figures = figure_columns(sample)
     if not figures & set(new):
         return False
-    if numbered or (not any(map(is_figure, values)) and is_unit_row(cells, above)):
+    if numbered or is_unit_row(cells, above):
         return True
     # The records have a label where this row has none, and it has names where the header has none.
     unlabelled = min(named) not in new and all(min(named) in filled(row) for row in sample[:2])
@@ -103,9 +110,8 @@ def _are_labels(values: list[Cell]) -> bool:
     )
 
 
-def _is_over(grid: SheetCells, block: list[int]) -> bool:
-    """Whether the row just above is more of the header, and not a title."""
-    row = block[0] - 1
+def _is_over(grid: SheetCells, block: list[int], row: int) -> bool:
+    """Whether a row above is more of the header, and not a title."""
     cells, under = grid.row(row), grid.row(block[0])
     used, named = filled(cells), {i for r in block for i in filled(grid.row(r))}
     if not used or not named:
@@ -116,13 +122,15 @@ def _is_over(grid: SheetCells, block: list[int]) -> bool:
     if texts[0].endswith(":") or used[0] > max(named) or used[-1] > max(named) + 1:
         return False
     first = min(named)
-    for top, left, bottom, right in getattr(grid.store, "merged", ()):
+    if len(used) == 1 and (used[0] <= first or words_in(texts[0]) > _LONGEST_BANNER):
+        return False
+    if row < block[0] - 1 and len(used) == 1:
+        return False
+    for top, left, bottom, right in grid.store.merged:
         if top <= row <= bottom and (left < right or bottom > row):
             return left > first or right < max(named)
     if used[0] > first:
         return True
-    if len(used) == 1:
-        return False
     # A title that was split at its commas has no gaps, and stands over a header that is whole.
     names = [key(under[index]) for index in filled(under)]
     has_gaps = used[-1] - used[0] >= len(used)

@@ -98,7 +98,7 @@ def _spans(
     used, width = filled(texts), len(texts)
     merged = {
         left: range(left, min(right + 1, width))
-        for top, left, bottom, right in getattr(grid.store, "merged", ())
+        for top, left, bottom, right in grid.store.merged
         if top <= row <= bottom and left < right
     }
     if merged:
@@ -144,7 +144,7 @@ def _if_centred(spans: dict[int, range], texts: list[str], names: list[str]) -> 
     gaps = {after - before for before, after in pairwise(starts)}
     last = len(spans[starts[-1]])
     if len(starts) == 1:
-        shift = 0 if repeated else min(free, last - 1)
+        shift = 0 if repeated else free
     else:
         shift = min(gaps) - last if len(gaps) == 1 else max(repeated, default=0)
         shift = shift if shift <= free else 0

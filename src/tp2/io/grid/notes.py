@@ -20,13 +20,15 @@ _NAMED = re.compile(
 _MARK = r"[*†‡#§]+|[\[(]\w{1,2}[\])]|\d{1,2}[.)/]|[a-z]\)"
 _MARKED = re.compile(rf"(?:{_MARK}) ?[^\W\d]|[^\W\d][^:]{{0,40}}: ?\S")
 _LONE_MARK = re.compile(rf"{_MARK}|\d\d?|[^\W\d][^:]{{0,40}}:")
+_SPLIT_NUMBER = re.compile(r"(?<=\d), (?=\d{3}(?!\d))")
 _YEAR = re.compile(r"(?:19|20)\d\d\.?")
 
 
 def line_of(grid: SheetCells, row: int) -> str:
     """A row as a line of text, which in a text file may have been split at its commas."""
     joint = grid.store.delimiter.replace(",", ", ").replace(";", "; ") or " "
-    return " ".join(joint.join(text_of(cell) for cell in grid.row(row) if cell != "").split())
+    line = " ".join(joint.join(text_of(cell) for cell in grid.row(row) if cell != "").split())
+    return _SPLIT_NUMBER.sub(",", line)
 
 
 def notes_start(grid: SheetCells, rows: Integers) -> int:

@@ -20,6 +20,7 @@ from tp2.io.grid.naming import Names
 from tp2.io.grid.naming import Wanted as Wanted
 from tp2.io.grid.naming import listed as listed
 from tp2.io.grid.notes import line_of, notes_start
+from tp2.io.grid.shapes import filled
 from tp2.io.grid.sheet import SheetCells
 
 HeaderRows: TypeAlias = int | Sequence[int] | None
@@ -119,7 +120,8 @@ class Grid(SheetCells):
         if start < len(cells) and all(
             self.store.blanks(index, rows).all() for index in range(start, len(cells))[:20]
         ):
-            headings, aside = headings[:start], " ".join(map(text_of, cells[start:])).strip()
+            aside = " ".join(map(text_of, cells[start:])).strip()
+            headings = headings[: max(filled(h.full for h in headings[:start])) + 1]
         faults = Faults()
         named = Names(columns).indices(headings, self.place(header_row), faults)
         widest = max([header_row, *block], key=lambda row: len(self.row(row)))
@@ -150,8 +152,7 @@ class Grid(SheetCells):
     def _has_blank_last_heading(self, header_row: int, rows: Integers) -> bool:
         """Whether every row fills a cell that the header has too, but leaves blank."""
         width = self.store.widths[rows[0]]
-        count = getattr(self.store, "cell_count", lambda row: self.store.widths[row])
-        if not self.store.widths[header_row] < width <= count(header_row):
+        if not self.store.widths[header_row] < width <= self.store.cell_count(header_row):
             return False
         return bool(np.mean(self.store.widths[rows] == width) > 0.5)
 
