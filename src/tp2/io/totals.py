@@ -171,9 +171,9 @@ def _judge(table: Records, found: list[Summary], groups: Collection[int]) -> Non
                 f"is read as data, but may be the {one.kind} of {span}; if it is, "
                 f"put {table.rows[one.position] + 1} in skip_rows",
             )
-    faults, positions = Faults(), sorted(causes)
-    rows = ", ".join(str(table.rows[position] + 1) for position in positions[:60])
-    for position in positions[:10]:
+    faults, refused = Faults(), sorted(causes)
+    rows = ", ".join(str(table.rows[position] + 1) for position in refused[:60])
+    for position in refused[:10]:
         place, cause = causes[position]
         faults.add(place, f"{cause}; if it is not data, put {rows} in skip_rows")
     faults.check()

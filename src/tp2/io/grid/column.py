@@ -148,12 +148,6 @@ class Column(ColumnCells):
     def _percent_signs(self) -> Mask:
         return self.grid.store.percent_signs(self.index, self.rows)
 
-    def _starts_with_words(self) -> bool:
-        """Whether the first row, like the one above it, has several cells and no figure."""
-        row = int(self.rows[0])
-        rows = ([text_of(c) for c in self.grid.row(r) if c != ""] for r in (row - 1, row))
-        return all(len(cells) > 1 and not any(c[0].isdigit() for c in cells) for cells in rows)
-
     def _spread(self, words: list[str | None], cause: str) -> Texts:
         codes = self.distinct.codes
         if None in words:

@@ -12,7 +12,7 @@ import numpy as np
 from tp2._frozen import Integers
 from tp2.errors import Faults
 from tp2.io.grid import dates, limits
-from tp2.io.grid.cells import Cell, Distinct, ErrorCell, Mask, is_none, shown
+from tp2.io.grid.cells import Cell, Distinct, ErrorCell, Mask, is_none, shown, text_of
 from tp2.io.grid.sheet import SheetCells
 
 
@@ -79,10 +79,18 @@ class ColumnCells:
                 words = "is blank"
             else:
                 words = f"{shown(cell)} {cause if isinstance(cause, str) else cause(cell)}"
+            if not position and self._starts_with_words():
+                words += "; if the row is part of the header, set header_rows"
             faults.add(self.place(position), words)
         if (more := len(bad) - limits.FAULTS_SHOWN) > 0:
             faults.add(self.grid.place(None, self.name or self.index), f"and {more:,} more rows")
         faults.check()
+
+    def _starts_with_words(self) -> bool:
+        """Whether the first row, like the one above it, has several cells and no figure."""
+        row = int(self.rows[0])
+        rows = ([text_of(c) for c in self.grid.row(r) if c != ""] for r in (row - 1, row))
+        return all(len(cells) > 1 and not any(c[0].isdigit() for c in cells) for cells in rows)
 
     @cached_property
     def distinct(self) -> Distinct:
