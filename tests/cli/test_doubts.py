@@ -10,7 +10,9 @@ import pytest
 from click.testing import CliRunner
 
 import tp2
+import tp2.io
 from tests.cli.small_case import write_case
+from tests.history_file import HISTORY
 from tp2.batch import run_batch
 from tp2.cli import main
 from tp2.errors import InputWarning, doubt
@@ -133,3 +135,14 @@ def test_an_implausible_setting_is_doubted(setting, words, tmp_path):
     command("init", tmp_path)
     found = json.loads(command("check", tmp_path, "--set", setting, "--json"))["warnings"]
     assert [words in warning for warning in found] == ([True] if words else [])
+
+
+def test_a_command_without_a_case_shows_its_readers_doubts(tmp_path, monkeypatch):
+    def read(*args, **kwargs):
+        doubt(*BY_READER.split(": "))
+        return HISTORY
+
+    monkeypatch.setattr(tp2.io, "read_history", read)
+    text = command("calibrate", "history.csv", "--output", tmp_path / "fit.json")
+    assert text.count(BY_READER) == 1
+    assert BY_READER in json.loads((tmp_path / "fit.json").read_text())["warnings"]

@@ -17,14 +17,15 @@ def mortality_doubts(mortality: Mortality, year: int | None) -> Iterator[str]:
     lives = {}
     for sex in ("female", "male") if mortality.differs_by_sex else ("female",):
         table = mortality.table_for(sex)
+        name = repr(table.name) if table.name else "the table"
         if table.first_age <= 65 <= table.last_age:
             lives[sex] = table.life_expectancy(65)
             if not 10 <= lives[sex] <= 28:
-                yield f"Life expectancy at 65 is {lives[sex]:.1f} years on {table.name!r}."
+                yield f"Life expectancy at 65 is {lives[sex]:.1f} years on {name}."
             if (left := table.survival(65)[-2]) > 0.01:
                 yield (
-                    f"{table.name!r} closes at {table.closing_age}, which {left:.1%} of those aged "
-                    "65 reach. All of them are taken to die within that year."
+                    f"{name[0].upper()}{name[1:]} closes at {table.closing_age}, which {left:.1%} "
+                    "of those aged 65 reach. All of them are taken to die within that year."
                 )
     if len(lives) == 2 and lives["female"] < lives["male"]:
         yield "Men live longer than women on these tables. Are they the right way round?"
