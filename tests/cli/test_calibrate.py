@@ -106,3 +106,21 @@ def test_a_failure_at_any_step_leaves_the_old_economy(monkeypatch, failing):
     with pytest.raises(tp2.InputError, match="No space left"):
         write_economy(economy, "out", overwrite=True, note="new")
     assert contents("out") == before
+
+
+def test_a_blank_yield_that_shortens_the_fit_is_noted(lines):
+    save([*lines[:5], lines[5].rpartition(",")[0] + ",", *lines[6:]])
+    done = run()
+    text = " ".join((done.stdout + done.stderr).split())
+    assert "has no yield in 2004" in text
+    assert "The nominal curve of 2004 stops at" in text
+
+
+def test_a_curve_in_the_folder_is_not_overwritten():
+    run("out")
+    before = contents("out")
+    done = run("out", "--overwrite", "--real-curve", "out/real_curve.csv", "--equity-share", "0.5")
+    assert done.exit_code == 2
+    assert "real_curve.csv" in done.stderr
+    assert "compounded" not in done.stderr
+    assert contents("out") == before

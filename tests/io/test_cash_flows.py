@@ -47,7 +47,7 @@ def test_each_way_of_giving_times(read, heading, labels, options, times):
         ("term,amount (nominal)\n1,2\n", {}, 'headed as nominal, but terms is "real"'),
         ("term,amount\n1,2%\n", {}, "holds percentages"),
         ("term,amount\n1,1e308\n", {}, "row 2, column 'amount': '1e308' is too large"),
-        ("month,amount\n1,2\n", {"time_column": "month"}, "seems not to be in years"),
+        ("month,amount\n1,2\n", {"time_unit": "years"}, "is headed as months"),
         ("term,amount\n1,0\n", {}, "all zero"),
         ("term,amount\n200,1\n", {}, "more than 150 years"),
         ("date,amount\n2021-03-31,2\n", {}, "valuation_date is needed"),

@@ -66,6 +66,7 @@ def test_a_curves_name_says_if_its_unit_was_not_stated(read):
     assert read(steep, unit="decimal", **CONTINUOUS).name == "c.csv"
 
 
+@pytest.mark.filterwarnings("ignore::tp2.errors.InputWarning")
 def test_the_treasurys_yields_are_par_and_its_dates_month_first(read):
     expected = Curve.from_par_yields([0.5, 2], [0.05, 0.06], compounding="semiannual")
     assert read(TREASURY, date="2000-02-01") == expected
@@ -96,7 +97,8 @@ def test_the_treasurys_yields_are_par_and_its_dates_month_first(read):
         (TREASURY, {}, "2 dates; set date to one from 2000-01-02 to 2000-02-01"),
         (TREASURY, {"date": "2000-01-31"}, "the last before it is 2000-01-02"),
         (TREASURY, {"date": "01/02/2000"}, "date: must be written as"),
-        (TREASURY, {"date": "latest", **CONTINUOUS}, "has compounding 'semiannual'"),
+        (TREASURY, {"date": "latest", **CONTINUOUS}, "set date_order"),
+        (BANK + "01 Oct 2025,,1,2\n", {"compounding": "annual"}, "has compounding 'continuous'"),
         (TREASURY.replace("5,N/A,6", "0.05,,0.06"), {"date": "latest"}, "look like decimals"),
         (BANK + "01 Oct 2025,,#N/A,2\n", {}, "row 5, column '1': .* #N/A"),
         (BANK + "01 Oct 2025,,,\n02 Oct 2025,,1,1\n", {"date": "2025-10-01"}, "has no yields"),

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from tp2._frozen import ByValue, Floats, Integers, assign, frozen_floats
 from tp2.errors import Faults, InputError
 
-PERIODS_A_YEAR = {"continuous": None, "annual": 1, "semiannual": 2}
+PERIODS_A_YEAR = {"continuous": None, "annual": 1, "semiannual": 2, "quarterly": 4, "monthly": 12}
 LONGEST_TERM = 200
 HIGHEST_YIELD = 0.5
 
@@ -57,7 +57,10 @@ class Curve(ByValue):
     def from_yields(
         cls, terms: ArrayLike, yields: ArrayLike, *, compounding: str, name: str = ""
     ) -> Curve:
-        """A curve from decimal yields compounded "continuous", "annual" or "semiannual"."""
+        """A curve from decimal yields.
+
+        `compounding` is "continuous", "annual", "semiannual", "quarterly" or "monthly".
+        """
         faults = Faults()
         faults.choice("compounding", compounding, PERIODS_A_YEAR)
         faults.check()

@@ -3,27 +3,45 @@
 from __future__ import annotations
 
 import datetime
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from tp2._frozen import Floats
-from tp2.errors import Faults, InputError
-from tp2.io._choosing import words_of
+from tp2.errors import Faults, InputError, doubt
 from tp2.io.columns import without_rows
-from tp2.io.grid import Column, Records, Source, key, parse_number, read_table
-from tp2.io.periods import as_date, years_between
+from tp2.io.curves.labels import holds_words, with_labels
+from tp2.io.curves.meaning import is_statement
+from tp2.io.curves.words import PRICES
+from tp2.io.grid import Grid, Records, Source, key, listed, read_grids
+from tp2.io.grid.decoding import within_memory
+from tp2.io.payment_times import BEFORE_THE_END, Timing, is_time, time_heading
+from tp2.io.periods import as_date
+from tp2.io.said import Said
+from tp2.io.term_columns import Search, heading_of
+from tp2.io.terms import A_YEAR
 from tp2.io.totals import without_total
+from tp2.io.vocabularies import CURRENCY, SCALE, SCALES
+from tp2.io.wording import Vocabulary
 from tp2.members import CashFlowFund
 from tp2.members.members import LARGEST_AMOUNT
-from tp2.mortality.table import OLDEST_AGE
 
-_YEAR_ENDS = ("year to", "year ending", "year ended", "year end")
-_TIMES = ("term", "years", "t", "year", "calendar year", "date", "payment date", *_YEAR_ENDS)
 _AMOUNTS = ("amount", "amounts", "cashflow", "cashflows", "payment", "payments")
-_BEFORE_THE_END = {"start": 1.0, "middle": 0.5, "end": 0.0}
-_SHORTER = {word + s for word in ("quarter", "month", "week", "day") for s in ("", "s")}
-_FIRST_CALENDAR_YEAR = 1800
+_PAYMENTS = Vocabulary(
+    {
+        "payments": r"amounts?|cash ?flows?|payments?|outgo|benefits?|pensions?|betrag|zahlung\w*"
+        r"|montants?|flux|prestations|bedrag|uitkering\w*|kasstro\w+|import[eoi]|pagos|belop+"
+    }
+)
+_CUMULATIVE = Vocabulary(
+    {
+        "cumulative": r"(?:a[ck]{0,2}|ge)?[ck]umul\w*|[ck]um|running (?:total|sum)|to date"
+        r"|aufgelaufen\w*|progressiv[oi]"
+    },
+    ignored=r"accumulated (?:plan )?(?:benefits?|contributions?)|(?:accrued|earned|service) to date"
+    r"|no[nt][ -]cumulative|cum laude",
+)
 
 
 def read_cash_flows(
@@ -41,26 +59,41 @@ def read_cash_flows(
     date_order: str | None = None,
     name: str = "",
     unit: str = "",
+    time_unit: str | None = None,
+    labelled_by: str | None = None,
+    cumulative: bool | None = None,
+    multiply: float | None = None,
+    header_rows: int | Sequence[int] | None = None,
+    century: int | None = None,
 ) -> CashFlowFund:
-    """Read expected payments by term, by date or by calendar year.
+    """Read expected payments by term, date, month, quarter, or calendar or fiscal year.
 
     Args:
         source: A CSV file, a workbook or a DataFrame.
         terms: "real" for amounts in today's prices, or "nominal". It must be given.
         column: The amounts' heading, or words that it alone holds, where there are several.
-        time_column: The heading of the terms, dates or years, if it is not a usual one.
-        timing: Where a row is a year's payments and is labelled by that year's end, whether
-            they fall at its "start", "middle" or "end". It is needed for calendar years and
-            under a heading such as "Year to".
+        time_column: The heading or letter of the times, where they are not found.
+        timing: Where a row is a period's payments, whether they fall at its "start", "middle" or
+            "end". It is needed for years, quarters and months that are named, and under a heading
+            such as "Year to". A period is a year, unless the rows follow each other by less.
         valuation_date: The day from which dates and calendar years are counted.
         year_end_month: The month, 1 to 12, with which each numbered year ends. It is needed
-            for calendar years unless the valuation is at the turn of a year.
+            for fiscal years, and for calendar years unless the valuation is at the turn of a year.
         sheet: The sheet, where several hold such a table.
         skip_rows: Rows that are not payments, such as a subtotal, by their numbers in the file.
         decimal: "." or ",", where the file does not show which is its decimal mark.
         date_order: "dmy" or "mdy", where the dates do not show which they use.
         name: What reports call the fund.
-        unit: What reports call its money.
+        unit: What reports call its money. By default, the multiple that the file names.
+        time_unit: What bare terms count: "years" (the default), "half_years", "quarters",
+            "months", "weeks" or "days".
+        labelled_by: Whether a row's time is the "start" or the "end" of its period. It is the end
+            unless the heading is like "Year beginning".
+        cumulative: Whether each amount includes those before it.
+        multiply: What to multiply the amounts by, such as 1000 for a file in thousands.
+        header_rows: The row or rows of the header, counted from 1.
+        century: The first of the hundred years that two-digit years lie in. By default they
+            start ten years before the valuation.
 
     Raises:
         InputError: Naming each bad cell by its file, row and column.
@@ -68,98 +101,148 @@ def read_cash_flows(
     faults = Faults()
     if terms not in ("real", "nominal"):
         faults.add("terms", 'must be "real", for today\'s prices, or "nominal"')
-    if timing is not None:
-        faults.choice("timing", timing, _BEFORE_THE_END)
+    for option, value, choices in (
+        ("timing", timing, BEFORE_THE_END),
+        ("time_unit", time_unit, A_YEAR),
+        ("labelled_by", labelled_by, ("start", "end")),
+    ):
+        if value is not None:
+            faults.choice(option, value, choices)
     if year_end_month is not None:
         faults.number("year_end_month", year_end_month, least=1, most=12, whole=True)
+    if multiply is not None:
+        faults.number("multiply", multiply, least=-1e12, most=1e12)
+    if not isinstance(cumulative, bool | None):
+        faults.add("cumulative", f"must be true or false, not {cumulative!r}")
     options_sound = all(fault.place == "terms" for fault in faults.found)
-    with faults.catching():
+    with faults.catching(), within_memory(source):
         today = as_date("valuation_date", valuation_date)
-        wanted = {time_column: ()} if time_column else {"time": _TIMES}
-        table = read_table(source, wanted, sheet=sheet, decimal=decimal, date_order=date_order)
-        table, label = without_rows(table, skip_rows), next(iter(wanted))
+        grids = read_grids(
+            source,
+            sheet=sheet,
+            decimal=decimal,
+            date_order=date_order,
+            century=century,
+            header_rows=header_rows,
+        )
+        table = without_rows(_table(grids, time_column), skip_rows)
         with faults.catching():
-            index = _amounts(table, column).index
+            index = _amounts(table, column, terms)
             table = without_total(table, [index])[0]
-            amounts = _money(table, index, terms)
+            labels = [other for other in table.others if holds_words(table, other)]
+            said = with_labels(Said.of(table, index), table, labels)
+            amounts = _money(table, index, said, terms)
         if options_sound:
-            times = _times(table, table[label], timing, today, year_end_month)
+            when = Timing(timing, today, year_end_month, labelled_by, time_unit)
+            times = when.times(table, table.named["time"])
     faults.check()
+    amounts = _each_period(amounts, times, said, cumulative)
+    if multiply is None:
+        unit = _unit(said, unit)
+    else:
+        amounts = amounts * multiply
     with faults.catching(f"{table.place()}, "):
         fund = CashFlowFund(times, amounts, terms=str(terms), name=name, unit=unit)
     faults.check()
     return fund
 
 
-def _amounts(table: Records, wanted: str | None) -> Column:
-    others = {index: key(table.header[index]) for index in table.others}
-    if wanted is None:
-        found = [i for i, text in others.items() if text in _AMOUNTS or len(others) == 1]
-    else:
-        found = [i for i, text in others.items() if text == key(wanted)]
-        found = found or [i for i, text in others.items() if key(wanted) in text]
+def _table(grids: list[Grid], time_column: str | None) -> Records:
+    search = Search("time_column", time_column or None, time_heading, is_time)
+    if not (found := next(search.rounds(grids), None)):
+        raise search.not_found(grids, grids[0].file, "has no column of terms, dates or years")
+    paying = [
+        (table, index)
+        for table, index in found
+        if _PAYMENTS.values_in(" ".join((table.grid.sheet, *table.header)))
+    ]
+    if len(found := paying if len(paying) == 1 else found) > 1:
+        names = listed((table.grid.sheet or table.grid.file for table, _ in found), 60)
+        raise InputError.at(grids[0].file, f"has several sheets; set sheet to one of {names}")
+    table, index = found[0]
+    return replace(table, named={"time": index})
+
+
+def _amounts(table: Records, wanted: str | None, terms: str | None) -> int:
+    """The column of payments."""
+    others = {index: heading_of(table, index) for index in table.others}
+    if wanted is not None:
+        found = [i for i in others if key(wanted) in map(key, table.headings[i].names)]
+        found = found or [i for i, text in others.items() if key(wanted) in key(text)]
+    elif not (found := [i for i in others if key(table.header[i]) in _AMOUNTS]):
+        found = list(others)
+        for fits in (
+            lambda i: not holds_words(table, i) and time_heading(others[i]) is None,
+            lambda i: not _CUMULATIVE.values_in(others[i]),
+            lambda i: PRICES.values_in(others[i]) <= {terms},
+        ):
+            found = list(filter(fits, found)) or found
     if len(found) != 1:
-        listed = ", ".join(repr(table.header[index][:120]) for index in list(others)[:40])
+        names = ", ".join(repr(text[:120]) for text in list(others.values())[:40])
         problem = "does not show which column holds the payments"
         if wanted is not None:
             problem = f"has {len(found) or 'no'} columns that match {wanted!r}"
-        remedy = f"; set column to one of {listed}" if others else ""
+        remedy = f"; set column to one of {names}" if others else ""
         raise InputError.at(table.grid.place(table.header_row), problem + remedy)
-    return table[found[0]]
+    return found[0]
 
 
-def _money(table: Records, index: int, terms: str | None) -> Floats:
-    column, heading = table[index], table.header[index]
+def _money(table: Records, index: int, said: Said, terms: str | None) -> Floats:
+    column, found = table[index], said.find(PRICES)
     place = table.grid.place(table.header_row, column.name)
-    said = set(words_of(heading)) & {"real", "nominal"}
-    if terms in ("real", "nominal") and said and terms not in said:
-        raise InputError.at(place, f'is headed as {said.pop()}, but terms is "{terms}"')
-    amounts = column.numbers()
+    if found and terms in ("real", "nominal") and found.value != terms:
+        how = "is headed as" if found.where == "heading" else f"by {found}, is"
+        cause = f'{how} {found.value}, but terms is "{terms}"'
+        if is_statement(found):
+            raise InputError.at(place, cause)
+        doubt(place, cause)
+    amounts = column.numbers(dash=0)
     if column.has_percent_signs:
         raise InputError.at(place, "holds percentages, not payments")
     column.require(np.abs(amounts) <= LARGEST_AMOUNT, "is too large")
     return amounts
 
 
-def _times(
-    table: Records,
-    column: Column,
-    timing: str | None,
-    today: datetime.date | None,
-    month: int | None,
-) -> Floats:
-    place, faults = table.grid.place(table.header_row, column.name), Faults()
-    numbers = [parse_number(cell, ".") or parse_number(cell, ",") for cell in column.cells()]
-    counted = [number for number in numbers if number is not None and number < 10_000]
-    dated = len(counted) + sum(cell in ("", "0", 0.0) for cell in column.cells()) < len(column) / 2
-    calendar = not dated and bool(counted) and np.median(counted) >= _FIRST_CALENDAR_YEAR
-    yearly = key(table.header[column.index]) in map(key, _YEAR_ENDS)
-    if not (dated or calendar) and _SHORTER & set(words_of(table.header[column.index])):
-        faults.add(place, "seems not to be in years; give the times in years, or as dates")
-    if timing is None and (calendar or yearly):
-        cause = 'gives a year\'s payments in each row; set timing to "start", "middle" or "end"'
-        faults.add(place, cause)
-    if today is None and (dated or calendar):
-        faults.add(place, "holds dates or calendar years, so valuation_date is needed")
-    elif today and calendar and month is None and f"{today:%m%d}" not in ("1231", "0101"):
-        faults.add(
-            place, f"holds calendar years, and the valuation is on {today}; give year_end_month"
+def _each_period(amounts: Floats, times: Floats, said: Said, cumulative: bool | None) -> Floats:
+    """The payments of each row alone, where the file has running totals."""
+    if cumulative is False:
+        return amounts
+    order = np.argsort(times, kind="stable")
+    steps = np.diff(amounts[order], prepend=0.0)
+    if cumulative:
+        alone = np.empty_like(steps)
+        alone[order] = steps
+        return alone
+    found, rising = said.find(_CUMULATIVE), (steps >= 0).all() or (steps <= 0).all()
+    remedy = "; set cumulative to true if each includes those before it, or else to false"
+    if found and len(steps) > 1 and (found.firm or rising):
+        cause = f"may hold running totals, by {found}{remedy}"
+        if is_statement(found):
+            raise InputError.at(said.place, cause)
+        doubt(said.place, cause)
+    elif rising and len(steps) >= 10:
+        # Payments rise by a few per cent a year, and running totals by about the first of them.
+        first, *later = np.abs(steps)
+        if first > 0 and min(later[:3]) > 0.6 * first and later[-1] < max(later) / 2:
+            doubt(said.place, f"rises and levels off as running totals do{remedy}")
+    return amounts
+
+
+def _unit(said: Said, unit: str) -> str:
+    """What the fund's money is called, where the amounts are left in the file's multiple."""
+    if (found := said.find(SCALE)) is None:
+        return unit
+    called, factor = SCALE.values_in(unit), f"{SCALES[found.value]:.0f}"
+    if found.value in called:
+        return unit
+    cause = f"is in {found.value}, by {found}"
+    remedy = f'set multiply to {factor}, or name the {found.value} in unit, as "GBP {found.value}"'
+    if called and is_statement(found):
+        raise InputError.at(
+            said.place, f"{cause}, but unit is {unit!r}; set multiply, or mend unit"
         )
-    faults.check()
-    if today is None or not (dated or calendar):
-        times = column.numbers()
-    else:
-        start = np.datetime64(today, "D")
-        if dated:
-            days = column.dates()
-        else:
-            years = column.whole_numbers()
-            column.require((years >= _FIRST_CALENDAR_YEAR) & (years < 10_000), "is not a year")
-            next_month = np.datetime64("1970-01") + (12 * (years - 1970) + (month or 12))
-            # A valuation on the first of a month is at the start of that day.
-            days = next_month.astype("datetime64[D]") - int(today.day != 1)
-        times = years_between(start, days)
-    times = times - _BEFORE_THE_END[timing or "end"]
-    column.require(times >= 0, "puts a payment before the valuation date")
-    column.require(times <= OLDEST_AGE, f"is more than {OLDEST_AGE} years away")
-    return times
+    if unit or not found.firm:
+        doubt(said.place, f"{cause}, and is read as it stands; {remedy}")
+    currency = said.find(CURRENCY)
+    named = f"{currency.value if currency else ''} {found.value.removesuffix('s')}".strip()
+    return unit or named * is_statement(found)

@@ -24,6 +24,7 @@ _NUMBERS = (
     "inflation_premium",
     "equity_loading",
 )
+FILES = (_MAIN, *(f"{name}.csv" for name in (*_CURVES, *MATRIX_HEADINGS)))
 
 
 def _csv(header: Sequence[str], rows: Iterable[Iterable[float]]) -> str:
@@ -55,7 +56,7 @@ def check_folder(folder: PathLike, *, overwrite: bool = False) -> None:
     faults = Faults()
     if os.path.lexists(folder) and not os.path.isdir(folder):
         faults.add(os.fspath(folder), "is not a folder")
-    for name in (_MAIN, *(f"{name}.csv" for name in (*_CURVES, *MATRIX_HEADINGS))):
+    for name in FILES:
         if os.path.isdir(target := Path(folder, name)):
             faults.add(str(target), "is a folder")
         elif os.path.lexists(target) and not overwrite:

@@ -11,10 +11,11 @@ from tp2.cli import options
 from tp2.cli.emit import check_output, emit
 
 _PATH = click.Path(path_type=Path)
-_COMPOUNDING = click.Choice(["continuous", "annual", "semiannual"])
-_UNIT = click.Choice(["decimal", "percent"])
+_COMPOUNDING = click.Choice(["continuous", "annual", "semiannual", "quarterly", "monthly"])
+_UNIT = click.Choice(["decimal", "percent", "basis_points"])
+_KIND = click.Choice(["zero", "par", "forward", "discount"])
 _FIT = ("market_premium", "equity_share", "index_linked_share", "bond_term")
-_CURVE = ("date", "compounding", "unit")
+_CURVE = ("date", "compounding", "unit", "kind")
 
 
 @click.command("calibrate", context_settings={"show_default": True})
@@ -30,12 +31,18 @@ _CURVE = ("date", "compounding", "unit")
 @click.option("--unit", type=_UNIT, help="That of the history's yields.")
 @click.option("--sheet", help="The history's sheet in a workbook.")
 @click.option("--decimal", type=click.Choice([".", ","]), help="The files' decimal mark.")
-@click.option("--date-order", type=click.Choice(["dmy", "mdy"]), help="That of the files' dates.")
+@click.option(
+    "--date-order", type=click.Choice(["dmy", "mdy", "ymd"]), help="That of the files' dates."
+)
+@click.option("--century", type=int, help="The first of the years that two digits stand for.")
+@click.option("--date-column", metavar="HEADING", help="The history's column of years or dates.")
+@click.option("--header-rows", type=int, multiple=True, help="A row of the history's header.")
 @click.option("--real-curve", type=_PATH, help="Start from this curve, not the history's last.")
 @click.option("--nominal-curve", type=_PATH, help="Likewise for conventional bonds.")
 @click.option("--curve-date", metavar="DATE", help='The date of those curves, or "latest".')
 @click.option("--curve-compounding", type=_COMPOUNDING, help="Their compounding.")
 @click.option("--curve-unit", type=_UNIT, help="Their unit.")
+@click.option("--curve-kind", type=_KIND, help="What their rates are.")
 @click.option("--overwrite", is_flag=True, help="Replace an economy that is already in FOLDER.")
 @options.as_json
 @options.output
@@ -52,21 +59,24 @@ def command(
     HISTORY has a row a year of real and nominal curves, a price index and an equity index. With
     FOLDER, the economy is written there for a case to name.
     """
+    from tp2._files import reserve_output
     from tp2.economy import calibrate
     from tp2.errors import InputError
-    from tp2.io import read_history, write_economy
-    from tp2.io.curves.reader import read_real_or_nominal
-    from tp2.io.economy import check_folder
+    from tp2.io import read_curve, read_history, write_economy
+    from tp2.io.economy import FILES, check_folder
     from tp2.report.calibration import calibration_document
 
     check_output(output)
     if folder is not None:
         check_folder(folder, overwrite=overwrite)
+        for name in FILES:
+            reserve_output(folder / name)
     choices = {name: given.pop(name) for name in _FIT}
     quoted = {name: given.pop(f"curve_{name}") for name in _CURVE}
-    spelling = {name: given[name] for name in ("decimal", "date_order")}
+    spelling = {name: given[name] for name in ("decimal", "date_order", "century")}
+    given["header_rows"] = given["header_rows"] or None
     curves: dict[str, Any] = {
-        f"{name}_curve": read_real_or_nominal(path, name, **quoted, **spelling)
+        f"{name}_curve": read_curve(path, used_as=name, **quoted, **spelling)
         for name in ("real", "nominal")
         if (path := given.pop(f"{name}_curve")) is not None
     }

@@ -16,6 +16,14 @@ from tp2.io.case.reading import Reading, is_broken
 from tp2.io.case.schema import BROKEN, Section
 from tp2.io.curves import read_curve
 
+# What each key's curve is used as.
+_USES = {
+    "real_curve": "real",
+    "nominal_curve": "nominal",
+    "interest": "nominal",
+    "inflation": "inflation",
+}
+
 
 class CurveFile(Section):
     """A file with the options of `read_curve`; or lists of terms and yields; or one flat rate."""
@@ -29,6 +37,11 @@ class CurveFile(Section):
     kind: str | None = None
     decimal: str | None = None
     date_order: str | None = None
+    century: int | None = None
+    term_column: str | None = None
+    term_unit: str | None = None
+    header_rows: int | list[int] | None = None
+    used_as: str | None = None
     terms: list[float] | None = None
     yields: list[float] | None = None
     rate: float | None = None
@@ -39,6 +52,7 @@ def curve(reading: Reading, key: str, named: CurveFile, **defaults: Any) -> Curv
     if named is BROKEN or is_broken(given := defaults | named.given()):
         return BROKEN
     if not {"terms", "yields", "rate"} & set(given):
+        given.setdefault("used_as", _USES.get(key.rpartition(".")[2]))
         return reading.read(key, read_curve, given.pop("file", None), **given)
     if set(given) == {"rate", "compounding"}:
         given |= {"terms": [1.0], "yields": [given.pop("rate")]}

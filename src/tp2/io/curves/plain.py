@@ -2,65 +2,97 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator
-from functools import partial
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from tp2._frozen import Floats
-from tp2.io._rates import filled_span, split_unit, unit_in_title, value_columns, without_notes
-from tp2.io.curves.quotes import Quotes, date_labels, term_in_years
-from tp2.io.grid import Column, Grid, Records
-
-_NAMES = ("term", "maturity", "tenor")
-_TERMS = {
-    "term": (*_NAMES, "years", *(f"{name} {unit}" for name in _NAMES for unit in ("years", "yrs"))),
-    "months": tuple(f"{name} months" for name in _NAMES),
-}
-_COLUMNS = {**_TERMS, "date": (), "year": ()}
-_KINDS = {
-    r"discount[ _]?factor|^df$": "discount",
-    r"(?<![a-z])(?:forwards?|fwd|par|swap|coupon|ytm|redemption)(?![a-z])": "unknown",
-}
-_OTHER_CURVE = re.compile(r"\b(?:forward|par|swap) (?:curve|rate|yield)", re.IGNORECASE)
+from tp2._frozen import Floats, Integers
+from tp2.io._rates import value_columns
+from tp2.io.curves.labels import curves_by_label, holds_words, paired, with_labels
+from tp2.io.curves.quotes import Quotes, date_labels, is_date_heading
+from tp2.io.grid import Column, Records
+from tp2.io.grid.sheet import letters
+from tp2.io.said import Said
+from tp2.io.term_columns import heading_of, is_day, mostly, term_heading, terms_of
 
 
-def _terms(table: Records) -> Floats:
-    column = table["term" if "term" in table else "months"]
-    with_units = np.array([term_in_years(cell) for cell in column.cells()], dtype=np.float64)
-    bare = np.isnan(with_units)
-    with_units[bare] = column.take(bare).numbers() / (1 if "term" in table else 12)
-    return with_units
+@dataclass(frozen=True, eq=False)
+class _Rates:
+    """One column of rates, in the rows of one curve. `days` has the date of each row."""
+
+    table: Records
+    index: int
+    days: list[str]
+    term_index: int
+    term_unit: str | None
+    among_others: bool
+
+    @cached_property
+    def dates(self) -> list[str]:
+        return list(dict.fromkeys(self.days))
+
+    def _rows(self, position: int) -> Records:
+        return self.table.take(np.array(self.days) == self.dates[position])
+
+    def is_quoted(self, position: int) -> bool:
+        return not self._rows(position)[self.index].nones().all()
+
+    def on_date(self, position: int) -> tuple[Floats, Column]:
+        table = self._rows(position)
+        # Beside longer curves, this one may start later or end sooner.
+        if self.among_others and len(filled := np.flatnonzero(~table[self.index].nones())):
+            table = table.take(slice(filled[0], filled[-1] + 1))
+        return terms_of(table, self.term_index, self.term_unit, "term_unit"), table[self.index]
 
 
-def _on_date(
-    table: Records, index: int, labels: list[str], dates: list[str], position: int
-) -> tuple[Floats, Column]:
-    table = table.take(np.array(labels) == dates[position])
-    if len(value_columns(table)) > 1:
-        table = table.take(filled_span(table[index]))
-    return _terms(table), table[index]
+def _days(table: Records, dated: list[int], terms: Integers) -> list[str]:
+    """The date of each row's curve. A date for each term is the day on which that term ends."""
+    for index in dated:
+        codes = table[index].distinct.codes
+        if codes.max() + 1 < len(table) and not 0 < codes.max() == paired(codes, terms).max():
+            return date_labels(table[index])
+    return [""] * len(table)
 
 
-def plain_columns(grid: Grid, several_sheets: bool) -> Iterator[Quotes]:
-    """A curve for each column of rates. A column of dates may say which curve a row is from."""
-    rows = (grid.find_header(_COLUMNS, [name]) for name in _TERMS)
-    if (row := next((row for row in rows if row is not None), None)) is None:
-        return
-    table = without_notes(grid.table_at(row, _COLUMNS))
-    labels = date_labels(table["date"]) if "date" in table else [""] * len(table)
-    if len(set(labels)) == len(labels):
-        # A date for each term is the day on which that term ends.
-        labels = [""] * len(table)
-    dates = list(dict.fromkeys(labels))
-    title = table.title
-    doubted = "unknown" if _OTHER_CURVE.search(title) else None
-    for index in value_columns(table):
-        heading = table.header[index]
-        words = re.sub(r"zero[ _-]?coupon", "", heading.lower())
-        kind = next((kind for pattern, kind in _KINDS.items() if re.search(pattern, words)), None)
-        kind = kind or (None if re.search("zero|spot", heading.lower()) else doubted)
-        name = f"{grid.sheet} {heading}".strip() if several_sheets else heading
-        on_date = partial(_on_date, table, index, labels, dates)
-        yield Quotes(name, dates, on_date, kind, split_unit(heading)[1], None, unit_in_title(title))
+def plain_columns(
+    table: Records, term_index: int, term_unit: str | None, several_sheets: bool
+) -> Iterator[Quotes]:
+    """A curve for each column of rates. Dates or words may say which curve a row is from."""
+    others = [index for index in (*table.others, *table.unheaded) if index != term_index]
+    dated = [
+        index
+        for index in others
+        if is_date_heading(table.header[index]) or mostly(table[index].take(slice(20)), is_day)
+    ]
+    labels = [index for index in others if index not in dated and holds_words(table, index)]
+    spare = [
+        index
+        for index in others
+        if index not in (*dated, *labels) and term_heading(table.header[index]) is None
+    ]
+    headed = set(value_columns(table))
+    rates = [index for index in spare if index in headed]
+    rates = rates or [index for index in spare if not table.header[index] and index > term_index]
+    # With no numbers at all, the words are slips in the rates.
+    rates, labels = (rates, labels) if rates else ([i for i in labels if i in headed], [])
+    terms = table[term_index].distinct.codes
+    if term_index + 1 in labels and term_heading(f"term {table[term_index + 1].cell(0)}") in (0, 1):
+        terms = paired(terms, table[term_index + 1].distinct.codes)
+    days = np.array(_days(table, dated, terms))
+    points = paired(np.unique(days, return_inverse=True)[1], terms)
+    for label, rows in curves_by_label(table, labels, points):
+        part, part_days = table.take(rows), days[rows].tolist()
+        for index in rates:
+            heading = heading_of(table, index) or letters(index)
+            parts = (table.grid.sheet * several_sheets, label, heading)
+            column = _Rates(part, index, part_days, term_index, term_unit, len(rates) > 1)
+            yield Quotes(
+                " ".join(filter(None, parts)),
+                column.dates,
+                column.on_date,
+                with_labels(Said.of(table, index), part, labels),
+                column.is_quoted,
+                usual_kind="zero",
+            )

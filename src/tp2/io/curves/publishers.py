@@ -10,25 +10,16 @@ from functools import partial
 import numpy as np
 
 from tp2._frozen import Floats
-from tp2.io._rates import without_notes
-from tp2.io.curves.quotes import Quotes, along_row, date_labels, term_in_years
-from tp2.io.grid import Column, Grid, Records, key, parse_date, parse_number, text_of
+from tp2.io.curves.quotes import Quotes, cells_on_end, date_labels, published, row_a_date
+from tp2.io.grid import Column, Grid, key, parse_number, text_of
+from tp2.io.grid.dates import day_number
+from tp2.io.term_columns import is_day
 
 FEDERAL_RESERVE = {"nominal": re.compile(r"sveny(\d\d)"), "real": re.compile(r"tipsy(\d\d)")}
-_DATES = {"date": ("month", "year")}
 _BANK_TITLE = re.compile(r"UK (?:implied )?(.+?) spot curve", re.IGNORECASE)
 _EIOPA_SHEET = re.compile(r"(?:rfr)?spot(no|with)va(?:shock(up|down))?")
 _EIOPA_DATE = re.compile(r"_(\d\d)_(\d\d?)_(\d{4})_")
 _EIOPA_COUNTRIES = {"euro", "austria", "belgium"}
-_TREASURY_YEARS = (2, 3, 5, 7, 10, 20, 30)
-_TREASURY_HEADING = re.compile(r"[\d.,]+ (?:mo|month|yr)", re.IGNORECASE)
-
-
-def _row_a_date(name: str, table: Records, dates: list[str], terms: dict[int, float]) -> Quotes:
-    def on_date(position: int) -> tuple[Floats, Column]:
-        return along_row(table.grid, int(table.rows[position]), table.header_row, terms)
-
-    return Quotes(name, dates, on_date)
 
 
 def is_side_sheet(grid: Grid) -> bool:
@@ -43,17 +34,15 @@ def bank_of_england(grid: Grid) -> Iterator[Quotes]:
     header = next((row for row in top if key(grid.cell(row, 0)) == "years"), None)
     if header is None or not (title := next(filter(None, titles), None)):
         return
-    table = without_notes(grid.table_at(header))
+    table = grid.table_at(header)
     # The row under the terms is the workbook's scratch space, and has no date.
-    if parse_date(table[0].cell(0), "dmy") is None:
+    if not (is_day(table[0].cell(0)) or day_number(table[0].cell(0))):
         table = table.take(slice(1, None))
-    columns = dict.fromkeys(table.others[1:], 0.0)
-    terms = along_row(grid, header, header, columns)[1].numbers()
-    if len(table):
-        dates = date_labels(table[0], "dmy")
-        quotes = _row_a_date(
-            title[1], table, dates, dict(zip(columns, terms.tolist(), strict=True))
-        )
+    columns = table.others[1:]
+    if len(table) and columns:
+        years = cells_on_end(grid, header, header, columns).numbers().tolist()
+        terms, said = dict(zip(columns, years, strict=True)), published(table.place(), title[0])
+        quotes = row_a_date(title[1], table, date_labels(table[0], "dmy"), terms, said)
         yield replace(quotes, kind="zero", unit="percent", compounding="continuous")
 
 
@@ -67,35 +56,16 @@ def federal_reserve(grid: Grid) -> Iterator[Quotes]:
     """The staff's fitted zero curves: a row a date, and columns SVENY01... or TIPSY02..."""
     if (row := grid.find_header(("SVENY10", "TIPSY10", "SVENY01", "TIPSY05"), ())) is None:
         return
-    table = without_notes(grid.table_at(row))
+    table = grid.table_at(row)
     for name, pattern in FEDERAL_RESERVE.items():
         if terms := numbered_columns(table.header, pattern):
             dated = [
                 i for i, text in enumerate(table.header) if key(text) in ("date", "month", "year")
             ]
-            quotes = _row_a_date(
-                name, table, date_labels(table[min(dated, default=0)], "mdy"), terms
-            )
+            dates = date_labels(table[min(dated, default=0)], "mdy")
+            said = published(table.place(), f"Federal Reserve, {name}")
+            quotes = row_a_date(name, table, dates, terms, said)
             yield replace(quotes, kind="zero", unit="percent", compounding="continuous")
-
-
-def terms_along_the_top(grid: Grid) -> Iterator[Quotes]:
-    """A row a date, under terms with their units. "3 Mo" and "10 Yr" are the US Treasury's."""
-    if (row := grid.find_header(_DATES)) is None:
-        return
-    found = map(term_in_years, grid.row(row))
-    if not (terms := {index: term for index, term in enumerate(found) if term}):
-        return
-    table = without_notes(grid.table_at(row, _DATES))
-    treasury = len(terms) > 2 and all(
-        _TREASURY_HEADING.fullmatch(table.header[index]) and (term <= 1 or term in _TREASURY_YEARS)
-        for index, term in terms.items()
-    )
-    quotes = _row_a_date("", table, date_labels(table["date"], "mdy" if treasury else None), terms)
-    if treasury:
-        yield replace(quotes, kind="par", unit="percent", compounding="semiannual")
-    else:
-        yield replace(quotes, kind="unknown")
 
 
 def _down_column(terms: Column, rates: Column, position: int) -> tuple[Floats, Column]:
@@ -107,7 +77,7 @@ def eiopa(grid: Grid) -> Iterator[Quotes]:
     sheet = _EIOPA_SHEET.fullmatch(key(grid.sheet))
     if (row := grid.find_header(sorted(_EIOPA_COUNTRIES))) is None or key(grid.sheet) == "va":
         return
-    table = without_notes(grid.table_at(row))
+    table = grid.table_at(row)
     first = [key(heading) for heading in table.header].index("euro")
     terms = table[max(first - 1, 0)]
     start = int(np.argmax([parse_number(cell) is not None for cell in terms.cells()]))
@@ -115,8 +85,9 @@ def eiopa(grid: Grid) -> Iterator[Quotes]:
     date = f"{coded[3]}-{coded[2]:0>2}-{coded[1]}" if coded else ""
     suffix = f", {sheet[1]} VA" if sheet else ""
     suffix += f", shock {sheet[2]}" if sheet and sheet[2] else ""
-    table = table.take(slice(start, None))
+    table, said = table.take(slice(start, None)), published(table.place(), "EIOPA, nominal")
     for index in table.others:
         if index >= first:
             on_date = partial(_down_column, table[terms.index], table[index])
-            yield Quotes(table.header[index] + suffix, [date], on_date, "zero", "decimal", "annual")
+            quotes = Quotes(table.header[index] + suffix, [date], on_date, said)
+            yield replace(quotes, kind="zero", unit="decimal", compounding="annual")

@@ -53,6 +53,12 @@ def _cautions(fit: Calibration) -> Iterator[str]:
                 f"The {name} curves start as late as {first:g} years, and their first yield "
                 "stands in for the one-year yield."
             )
+        ends = [curve.terms[-1] for curve in curves]
+        if (end := min(ends)) < max(ends):
+            yield (
+                f"The {name} curve of {history.first_year + ends.index(end)} stops at {end:g} "
+                f"years and others reach {max(ends):g}, so terms over {end - 1:g} are not fitted."
+            )
 
 
 def _summary(fit: Calibration, written: PurePath | None) -> Iterator[Block]:

@@ -1,0 +1,171 @@
+"""Payments as people save them: their times, their multiples and their running totals."""
+
+from pathlib import Path
+
+import numpy as np
+import openpyxl
+import pytest
+
+from tp2 import InputError, read_cash_flows
+from tp2.errors import InputWarning
+
+pytestmark = pytest.mark.filterwarnings("error::tp2.errors.InputWarning")
+
+FAULTS = Path(__file__).parents[1] / "faults" / "as_saved"
+MIDDLE = {"timing": "middle"}
+MARCH = {"valuation_date": "2026-03-31", "year_end_month": 3, **MIDDLE}
+DECEMBER = {"valuation_date": "2025-12-31"}
+NEW_YEAR = {"valuation_date": "2026-01-01", **MIDDLE}
+ROWS = "\n1,100\n2,250\n"
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(text, **options):
+        (tmp_path / "flows.csv").write_text(text, encoding="utf-8")
+        return read_cash_flows(tmp_path / "flows.csv", **{"terms": "real"} | options)
+
+    return read
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "times", "amounts"),
+    [
+        ("year_beginning", {"time_column": "Year beginning", **NEW_YEAR}, [1.5, 2.5], [100, 110]),
+        ("year_beginning", NEW_YEAR, [1.5, 2.5], [100, 110]),
+        ("accounting_zero", {}, [1, 2, 3], [100, 0, 50]),
+        ("trailing_minus", {}, [1, 2], [100.5, -24.25]),
+        ("split_years", MARCH, [0.5, 1.5], [100, 200]),
+        ("terms_with_units", {}, [0.5, 1, 10], [100, 200, 300]),
+        ("months", {**DECEMBER, "timing": "end"}, [31 / 365, 59 / 365], [100, 110]),
+    ],
+)
+def test_a_saved_file_gives_its_payments(name, options, times, amounts):
+    fund = read_cash_flows(FAULTS / f"flows_{name}.csv", terms="real", **options)
+    assert fund.times == pytest.approx(times)
+    assert fund.amounts.tolist() == amounts
+
+
+def test_months_need_their_timing():
+    with pytest.raises(InputError, match="a month's payments in each row; set timing"):
+        read_cash_flows(FAULTS / "flows_months.csv", terms="real", **DECEMBER)
+
+
+@pytest.mark.parametrize(
+    ("heading", "labels", "options", "times"),
+    [
+        ("Year", ["2026-27", "2027-28"], MARCH, [0.5, 1.5]),
+        ("Scheme year", ["2026/2027", "2027/2028"], MARCH, [0.5, 1.5]),
+        ("Geschäftsjahr", ["GJ 26/27", "GJ 27/28"], MARCH, [0.5, 1.5]),
+        ("FY", ["FY2027", "FY28"], MARCH, [0.5, 1.5]),
+        ("Year", ["2011-12", "2012-13"], MARCH | {"valuation_date": "2011-03-31"}, [0.5, 1.5]),
+        ("Year ending", ["Mar 2027", "Mar 2028"], MARCH, [0.5, 1.5]),
+        ("Year commencing", ["2026", "2027"], MARCH, [0.5, 1.5]),
+        ("Year from", ["April 2026", "April 2027"], MARCH, [0.5, 1.5]),
+        ("Year beginning", ["2026", "2027"], NEW_YEAR, [0.5, 1.5]),
+        ("Jahresbeginn", ["01.01.2026", "01.01.2027"], NEW_YEAR, [0.5, 1.5]),
+        ("Début d'année", ["2026-01-01", "2027-01-01"], NEW_YEAR, [0.5, 1.5]),
+        ("Date", ["2026-01-01", "2027-01-01"], NEW_YEAR | {"labelled_by": "start"}, [0.5, 1.5]),
+        ("Start of year", ["0", "1"], MIDDLE, [0.5, 1.5]),
+        ("Año", ["2026", "2027"], NEW_YEAR, [0.5, 1.5]),
+        ("Rok", ["2026", "2027"], NEW_YEAR, [0.5, 1.5]),
+        ("When", ["Year 1", "Year 2"], MIDDLE, [0.5, 1.5]),
+        ("Month", ["1", "2"], MIDDLE, [1 / 24, 3 / 24]),
+        ("Period", ["1", "2"], {"time_unit": "quarters"}, [0.25, 0.5]),
+        ("Month", ["2026-01", "2026-02"], DECEMBER | {"timing": "end"}, [31 / 365, 59 / 365]),
+        ("Quarter", ["Q1 2026", "2026Q2"], DECEMBER | {"timing": "end"}, [90 / 365, 181 / 365]),
+        ("Date", ["31/12/26", "31/12/95"], DECEMBER, [1, 70]),
+    ],
+)
+def test_each_way_of_labelling_a_row(read, heading, labels, options, times):
+    fund = read(f"{heading},paid\n{labels[0]},1000\n{labels[1]},2500\n", **options)
+    assert fund.times == pytest.approx(times)
+    assert fund.amounts.tolist() == [1000, 2500]
+
+
+def test_monthly_dates_with_a_timing_move_by_part_of_a_month(read):
+    fund = read("Date,paid\n2026-01-31,1\n2026-02-28,1\n2026-03-31,1\n", **DECEMBER, **MIDDLE)
+    assert fund.times == pytest.approx(np.array([1, 3, 5]) / 24, abs=2 / 365)
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        ("Jahr;Betrag\n1;100\n2;250\nSumme;350\n", {}),
+        ("term,paid,Cumulative paid\n1,100,100\n2,250,350\n", {}),
+        ("term,Nominal,Real\n1,102,100\n2,260,250\n", {}),
+        ("term,Betrag kumuliert\n1,100\n2,350\n", {"cumulative": True}),
+        (f"term,Cumulative{ROWS}", {"cumulative": False}),
+        (f"term,Accumulated benefit payments{ROWS}", {}),
+        ("£ thousands\nterm,amount\n1,0.1\n2,0.25\n", {"multiply": 1000}),
+        (f"Amounts in € millions\nterm,amount{ROWS}", {"unit": "EUR million"}),
+        (f"Real estate staff scheme\nterm,amount{ROWS}", {"terms": "nominal"}),
+        ("Year,amount,Duration\n1,100,12\n2,250,11\n", {}),
+    ],
+)
+def test_each_form_gives_the_clean_payments(read, text, options):
+    fund = read(text, **options)
+    assert (fund.times.tolist(), fund.amounts.tolist()) == ([1, 2], [100, 250])
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "message"),
+    [
+        ("Year,amount\n2026/27,1\n", NEW_YEAR, "give year_end_month"),
+        ("Year,amount\n2026/27,1\n", NEW_YEAR | {"year_end_month": 12}, "spans two years"),
+        ("Year,amount\n2026/27,1\n2027/29,1\n", MARCH, "row 3.*is not a year"),
+        ("Date,amount\n2026-01-01,1\n", NEW_YEAR, 'set labelled_by to "start"'),
+        (f"term,Montant cumulé{ROWS}", {}, "set cumulative"),
+        (f"Cumulative payments\nterm,amount{ROWS}", {}, "set cumulative"),
+        (f"term,Montant (euros courants){ROWS}", {}, 'nominal, but terms is "real"'),
+        (
+            f"In 2025 prices\nterm,amount{ROWS}",
+            {"terms": "nominal"},
+            'real, but terms is "nominal"',
+        ),
+        (f"term,amount (£000){ROWS}", {"unit": "GBP million"}, "is in thousands.*set multiply"),
+    ],
+)
+def test_what_is_open_is_refused_by_its_option(read, text, options, message):
+    with pytest.raises(InputError, match=message):
+        read(text, **options)
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "message"),
+    [
+        (f"Beträge in Tsd. Euro\nterm,amount{ROWS}", {}, "set multiply to 1000,"),
+        (f"term,amount (£m){ROWS}", {"unit": "GBP"}, "set multiply to 1000000,"),
+        (f"Year beginning,amount{ROWS}", {}, "set timing"),
+    ],
+)
+def test_what_may_be_right_is_read_with_a_warning(read, text, options, message):
+    with pytest.warns(InputWarning, match=message):
+        fund = read(text, **options)
+    assert (fund.times.tolist(), fund.amounts.tolist()) == ([1, 2], [100, 250])
+
+
+def test_a_multiple_in_the_heading_names_the_funds_money(read):
+    assert read(f"term,amount (£m){ROWS}").unit == "GBP million"
+
+
+def test_running_totals_are_doubted_from_the_figures(read):
+    years = np.arange(1, 61)
+    paid = np.round(100 * np.exp(-(((years - 15) / 20) ** 2)), 2)
+
+    def text(amounts):
+        return "term,paid\n" + "\n".join(f"{t},{a}" for t, a in zip(years, amounts, strict=True))
+
+    with pytest.warns(InputWarning, match="set cumulative"):
+        read(text(paid.cumsum()))
+    assert read(text(paid.cumsum()), cumulative=True).amounts == pytest.approx(paid)
+    assert read(text(100 * 1.03**years)).amounts[0] == 103
+
+
+def test_the_sheet_of_payments_is_found_beside_a_curve(tmp_path):
+    book = openpyxl.Workbook()
+    for sheet, heading in ((book.active, "Yield"), (book.create_sheet(), "Amount")):
+        for row in (["Maturity" if heading == "Yield" else "Year", heading], [1, len(heading)]):
+            sheet.append(row)
+    book.save(tmp_path / "book.xlsx")
+    assert read_cash_flows(tmp_path / "book.xlsx", terms="real").amounts.tolist() == [6]

@@ -1,0 +1,80 @@
+"""Histories as people save them."""
+
+from pathlib import Path
+
+import pytest
+
+from tp2 import Curve, InputError
+from tp2.errors import InputWarning
+from tp2.io import read_history
+
+pytestmark = pytest.mark.filterwarnings("error::tp2.errors.InputWarning")
+
+SAVED = Path(__file__).parents[1] / "faults" / "as_saved" / "history_months.csv"
+YIELDS = "real_1,real_10,nominal_1,nominal_10"
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(*changes, **options):
+        text = SAVED.read_text()
+        for old, new in changes:
+            assert old in text
+            text = text.replace(old, new)
+        (tmp_path / "history.csv").write_text(text, encoding="utf-8")
+        return read_history(tmp_path / "history.csv", **{"compounding": "annual"} | options)
+
+    return read
+
+
+@pytest.mark.parametrize(
+    ("changes", "options"),
+    [
+        ([], {}),
+        ([("Date", "Year end")], {}),
+        ([("Date", "Okres"), ("Dec ", "déc. ")], {}),
+        ([("Date", "When"), ("Dec ", "")], {"date_column": "when"}),
+        ([("Dec 20", "31/12/")], {}),
+        ([(YIELDS, "Real 12M,Real 10 Yr*,1Y nominal yield,Nominal 10 (spot)")], {}),
+        ([(YIELDS, "Taux réel 1 an,Taux réel 10 ans,Nominal 1 an,Nominal 10 ans")], {}),
+        ([("Date,", "Annually compounded\nDate,")], {"compounding": None}),
+        ([("%", ""), ("Date,", "Yields in per cent\nDate,")], {}),
+    ],
+)
+def test_each_form_gives_the_clean_history(read, changes, options):
+    history = read(*changes, **options)
+    assert (history.first_year, history.last_year) == (2010, 2013)
+    assert history.price_index.tolist() == [100, 103, 106, 109]
+    assert history.real_curves[0] == Curve.from_yields([1, 10], [0.01, 0.015], compounding="annual")
+    assert history.nominal_curves[3] == Curve.from_yields(
+        [1, 10], [0.03, 0.04], compounding="annual"
+    )
+
+
+@pytest.mark.parametrize("mark", ["", "n/a", "NaN", "-"])
+def test_a_missing_yield_is_named(read, mark):
+    with pytest.warns(InputWarning, match="row 4, column 'real_10': has no yield in 2012"):
+        history = read(("114,1.0%,1.5%", f"114,1.0%,{mark}"))
+    assert history.real_curves[2].terms.tolist() == [1]
+
+
+def test_a_term_that_is_first_quoted_later_is_no_slip(read):
+    history = read(("100,1.0%,1.5%", "100,1.0%,"), ("107,1.0%,1.5%", "107,1.0%,"))
+    assert [len(curve.terms) for curve in history.real_curves] == [1, 1, 2, 2]
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (("real_10", "real forward 10"), "'real forward 10', which is not a zero-coupon yield"),
+        (("Date,", "Par yields\nDate,"), "must hold zero-coupon yields"),
+    ],
+)
+def test_yields_of_another_kind_are_doubted(read, change, message):
+    with pytest.warns(InputWarning, match=message):
+        read(change)
+
+
+def test_a_stated_compounding_cannot_be_contradicted(read):
+    with pytest.raises(InputError, match="has compounding 'continuous'"):
+        read(("Date,", "Continuously compounded\nDate,"))
