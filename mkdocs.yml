@@ -34,6 +34,7 @@ nav:
       - guides/members.md
       - guides/scheme.md
       - guides/tables.md
+      - guides/cash-flows.md
       - guides/curves.md
       - guides/calibration.md
       - guides/texas-teachers.md

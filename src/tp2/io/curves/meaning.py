@@ -106,10 +106,7 @@ def unit_of(said: Said, stated: str | None, cells: Column) -> str | None:
     largest = np.abs(cells.numbers()).max(initial=0)
     if found.value == "decimal":
         return found.value if largest < 0.5 and is_statement(found) else None
-    if (found.value, largest > 25) in (
-        ("percent", False),
-        ("basis_points", True),
-    ) and largest > 0.5:
+    if largest > 0.5 and found.value == ("percent" if largest < 25 else "basis_points"):
         return found.value
     if found.where == "title":
         require_unit(cells, None, found.value)
