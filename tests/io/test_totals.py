@@ -34,6 +34,19 @@ def test_a_total_with_a_word_for_it_is_left_out_at_either_end(label, figures):
         ([STAFF[0], "Kokku,71.8,54,630870", *STAFF[1:]], "3"),
         ([*STAFF, "Home,71.8,54,630870", *OTHERS, "Away,66.9,18,151510"], "5, 8"),
         (["Home,71.8,54,630870", *STAFF, "Away,66.9,18,151510", *OTHERS], "2, 6"),
+        (
+            [
+                "A,70,1,1000",
+                "B,72,1,2500",
+                "M,71,2,3500",
+                "C,66,1,4000",
+                "D,68,1,1200",
+                "F,67,2,5200",
+                "X,69,4,8700",
+            ],
+            "4, 7, 8",
+        ),
+        (["A,70,1,10000", "B,72,1,20000", "C,75,1,35000", "XYZ Ltd,72,3,65000"], "5"),
         ([*OTHERS, *STAFF, "Home,,54,630870"], "7"),
         ([*STAFF, "Keskmine,72.6,18,210290"], "5"),
         ([*STAFF, "Zwischensumme,70,1,1", *OTHERS], "5"),
@@ -51,7 +64,7 @@ def test_a_total_that_does_not_add_up_is_refused():
 
 def test_a_match_that_may_be_chance_is_doubted():
     with pytest.warns(InputWarning, match="row 4: is read as data, but may be the total"):
-        assert kept("A,70,2,11000", "B,76,3,16000", "C,74,5,27000") == 3
+        assert kept("A,70,2,11250", "B,76,3,16130", "C,80,5,27380") == 3
 
 
 def test_ordinary_lists_raise_no_alarm():

@@ -21,6 +21,8 @@ _MOST_FROM_DIGITS, _MOST_FROM_A_MEAN = 12.0, 6.0
 _ODD_LOOK, _ORDINARY_LOOK, _WORDED = 8.0, -6.0, 12.0
 # What each subtotal in a chain must weigh, for the freedom in where it falls.
 _LINK = 2.0
+# For a further column that adds up, a mean that agrees too, and a total of three rows or more.
+_FURTHER, _WITH_A_MEAN, _OF_SEVERAL = 4.0, 5.0, 3.0
 _TRIED, _BLOCKS, _COLUMNS = 5, 50, 12
 # A longer table is searched only if a row at one of its ends stands out.
 _SHORT, _END = 5_000, 500
@@ -165,7 +167,7 @@ class _Search:
     def _chain(self, order: Integers, running: Floats, start: int) -> Iterator[Summary]:
         """Subtotals of blocks that follow one another, which bear each other out."""
         chain: list[Summary] = []
-        values = np.diff(running)
+        values, first, subtotals = np.diff(running), start, 0.0
         while start < self._size - 1 and len(chain) < _BLOCKS:
             gaps = np.abs(running[start + 1 : -1] - running[start] - values[start + 1 :])
             near = np.flatnonzero(gaps < 0.0051 * np.abs(values[start + 1 :]))[:_TRIED] + start + 1
@@ -174,11 +176,17 @@ class _Search:
             if found is None or found.bits < _LINK:
                 break
             chain.append(found)
-            start = at + 1
+            start, subtotals = at + 1, subtotals + values[at]
         whole = start >= self._size - 1 and len(chain) > 1
         bits = sum(found.bits - _LINK for found in chain) - (
             0 if whole else np.log2(self._size) + 2
         )
+        # A row that is left over may be the total of the subtotals.
+        spare = 0 if start == self._size else start
+        is_spare = whole and (spare or first)
+        if is_spare and abs(values[spare] - subtotals) < 0.005 * abs(subtotals):
+            bits += _ODD_LOOK
+            chain.append(Summary(int(order[spare]), range(self._size), "total", bits))
         if whole or (chain and len(chain[0].block) < self._size - 1):
             yield from (replace(found, bits=bits) for found in chain)
 
@@ -205,7 +213,11 @@ class _Search:
             # A row that repeats one other says nothing by its digits, and only carries a chain on.
             bits = look if self._worded[position] else min(look, _LINK)
             return Summary(position, block, kind, bits if look > _ODD_LOOK / 2 else -np.inf)
-        return Summary(position, block, kind, bits + look + 3 * np.log2(min(size, 64)))
+        bits += look + 3 * np.log2(min(size, 64)) + _FURTHER * (len(shapes) > 1)
+        bits += _OF_SEVERAL * (kind == "total" and len(block) > 2)
+        if any(self._mean_bits(values, position, block) for values in self._means):
+            bits += _WITH_A_MEAN
+        return Summary(position, block, kind, bits)
 
     def _as_mean(self, position: int, block: range) -> Summary:
         given = [values for values in self.sums if not np.isnan(values[position])]
@@ -235,7 +247,7 @@ class _Search:
     ) -> float | None:
         """The evidence that a value is a plain or weighted mean of the block; else None."""
         value, parts = values[position], _parts(values, position, block)
-        if not (known := ~np.isnan(parts)).any():
+        if np.isnan(value) or not (known := ~np.isnan(parts)).any():
             return None
         parts, digit = parts[known], last_digit(np.array([value]))
         weights = [np.nan_to_num(_parts(w, position, block)[known]) for w in self.sums[:3]]

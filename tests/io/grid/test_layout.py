@@ -52,6 +52,8 @@ def full(found):
         ("Age,a,b,c,d\n,£000,£m,par mois,[kg]", "Age|a £000|b £m|c par mois|d [kg]"),
         ("Age,Dying,Alive,Dead,Left\nx,qx,lx,dx,ex", "Age x|Dying qx|Alive lx|Dead dx|Left ex"),
         (",A,,,\n,M,,F,\nAge,q,l,q,l\n,%,,%,", "Age|A M q %|A M l|A F q %|A F l"),
+        ("Age,a,b,c,d\nyears,odds,e,f,g", "Age years|a odds|b e|c f|d g"),
+        ("Age,Sex,Net,Gross,Tax\nnow,,pay,pay,paid", "Age now|Sex|Net pay|Gross pay|Tax paid"),
         ("Age,M,F,U,", "Age|M|F|U|"),
         ("Table 3, males, per cent\nAge,a,b,c,d", "Age|a|b|c|d"),
         ("Valued at,,2025-03-31\nAge,a,b,c,d", "Age|a|b|c|d"),
@@ -120,6 +122,10 @@ def test_header_rows_overrides_the_guess_and_the_refusal_names_it(table, tmp_pat
         "\n1,Pensions are before tax\n2,Ages are at last birthday",
         "Note: capped at 12,500",
         "Supplied by the administrator on 4 April 2025",
+        "Montants mensuels",
+        "Page 1 of 1",
+        "Rates per 1,000 lives",
+        "Notes\n1,Graduated by formula\n2,See report",
         "https://example.org/table1",
     ],
 )
@@ -137,6 +143,7 @@ def test_notes_are_told_by_their_shape_and_kept(table, rows, notes):
     [
         "Clark",
         "AB124",
+        "Anna van Dijk",
         "* Clark,62,3",
         "1. Staff,62,",
         "John Clark Jr,unknown,not known",
@@ -149,3 +156,8 @@ def test_notes_are_told_by_their_shape_and_kept(table, rows, notes):
 def test_a_faulty_last_record_is_not_taken_for_a_note(table, last):
     found = table(f"Name,Age,Pension\nAl,60,1\nBo,61,2\n{last}\n")
     assert (len(found), found.notes) == (3, ())
+
+
+def test_a_note_under_aligned_columns(table):
+    found = table("age qx\n60 0.1\n61 0.2\n62 0.3\n63 0.4\n1. Rates are graduated to age 95\n")
+    assert (len(found), found.notes) == (4, ("1. Rates are graduated to age 95",))

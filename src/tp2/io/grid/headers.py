@@ -90,8 +90,13 @@ def _continues(grid: SheetCells, block: list[int], below: list[int]) -> bool:
         return False
     if unlabelled and spread:
         return True
+    under_figures = [cells[index] for index in new if index in figures]
     wordy = all(not re.match(r"[-+<>~]?[.,]?\d", text) or "q" in text for text in texts)
-    return wordy and figures >= set(new) and (unlabelled or (len(new) > 1 and _are_symbols(texts)))
+    if wordy and any(key(text) and is_unit(text) for text in map(text_of, under_figures)):
+        return True
+    if not wordy or not figures >= set(new):
+        return False
+    return unlabelled or (len(new) > 1 and (_are_symbols(texts) or bool(figures - set(new))))
 
 
 def _are_symbols(texts: list[str]) -> bool:

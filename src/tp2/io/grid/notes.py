@@ -43,13 +43,23 @@ def notes_start(grid: SheetCells, rows: Integers) -> int:
             figures = figure_columns(map(grid.row, rows[: min(_SAMPLED, position)].tolist()))
             # In a single column, a word among figures is a slip more often than a note.
             figures = figures if len(filled(grid.row(int(rows[0])))) > 1 else set()
-        if grid.store.delimiter == " " and not is_figure(cells[-1]) | is_figure(cells[0]):
-            cells = [line_of(grid, row)] if len(cells) != len(grid.row(int(rows[0]))) else cells
+        if _is_split_line(grid, cells, len(grid.row(int(rows[0])))):
+            cells = [line_of(grid, row)]
         if (sure := _is_note(cells, figures)) is None:
             break
         if sure or row > rows[position - 1] + 1:
             start = position
     return start
+
+
+def _is_split_line(grid: SheetCells, cells: list[Cell], width: int) -> bool:
+    """Whether a row is one line of prose, which was split at its spaces or within "1,000"."""
+    texts = [text_of(cell) for cell in cells]
+    if grid.store.delimiter == " ":
+        return len(cells) != width and 2 * words_in(" ".join(texts)) >= len(cells) > 1
+    if grid.store.delimiter != "," or len(cells) != 2 or words_in(texts[0]) < 2:
+        return False
+    return texts[0][-1].isdigit() and re.match(r"000\b|\d{3} \w", texts[1]) is not None
 
 
 def _is_note(cells: list[Cell], figures: set[int]) -> bool | None:
@@ -65,20 +75,28 @@ def _is_note(cells: list[Cell], figures: set[int]) -> bool | None:
         is_code = " " not in first and re.search(r"\d", first) is not None
         if not words or is_code:
             return None if re.search(r"\d", first) else False
-        return marked or out_of_place or words >= 4
+        return marked or out_of_place or words >= 4 or _is_phrase(first)
     if any(is_figure(cell) and not _is_day_or_year(cell) for cell in rest):
         return None
     if _LONE_MARK.fullmatch(first):
         prose = words_in(text_of(rest[0])) >= 3 and not any(map(is_figure, rest))
         if first.isdigit():
             # A record with a small number, such as a term, may have words in place of its value.
-            return False if prose else None
+            return False if words_in(text_of(rest[0])) > 1 else None
         return True if prose or (first[-1] == ":" and not is_figure(rest[0])) else None
     if is_figure(cells[used[0]]) or (first[0].isdigit() and not marked):
         return None
     if (out_of_place and (marked or words >= 3)) or words >= 6 or (marked and words >= 4):
         return None if words < 4 and not marked and is_figure(rest[0]) else True
     return False if words >= 3 and not any(map(is_figure, rest)) else None
+
+
+def _is_phrase(text: str) -> bool:
+    """Whether a few words are not a name, in which any word in lower case is a particle."""
+    later = text.split()[1:]
+    if text[:1].islower() or not later:
+        return False
+    return any(map(str.isdigit, later)) or any(w.islower() and len(w) > 3 for w in later)
 
 
 def _is_day_or_year(cell: Cell) -> bool:
