@@ -5,6 +5,7 @@ import pytest
 
 from tp2 import InputError
 from tp2.errors import InputWarning, gathered_doubts
+from tp2.io.columns import without_rows
 from tp2.io.grid import Spelling, grids_in
 from tp2.io.totals import without_total
 
@@ -12,10 +13,10 @@ STAFF = ["Staff,70.2,20,210350", "Works,72.5,30,240120", "Board,75.1,4,180400"]
 OTHERS = ["North,66.0,11,90210", "South,68.4,7,61300"]
 
 
-def kept(*rows):
+def kept(*rows, keep_rows=None):
     text = "\n".join(["Section,Age,Count,Pension", *rows])
     table = grids_in(text.encode(), "f.csv", Spelling())[0].table_at(0)
-    return len(without_total(table, [2, 3], averaged=[1])[0])
+    return len(without_total(table, [2, 3], averaged=[1], keep_rows=keep_rows)[0])
 
 
 @pytest.mark.parametrize(
@@ -86,3 +87,17 @@ def test_a_long_list_is_searched_when_an_end_stands_out():
     one, two = (f"Kokku,,6000,{half.sum()}" for half in np.split(pensions, 2))
     with pytest.raises(InputError, match="put 6002, 12003 in skip_rows"):
         kept(*rows[:6000], one, *rows[6000:], two)
+
+
+@pytest.mark.parametrize("label", ["Total", "Overall", "Kokku", "Total Oil"])
+def test_keep_rows_says_that_a_row_is_data(label):
+    assert kept(*STAFF, f"{label},71.8,54,630870", keep_rows=[5]) == 4
+    with pytest.raises(InputError, match="put 5 in skip_rows, and otherwise in keep_rows"):
+        kept(*STAFF, "Kokku,71.8,54,630870", keep_rows=[])
+
+
+def test_skip_rows_may_name_a_note_or_a_row_of_units():
+    table = grids_in(b"age,pay\n(years),\n60,1\nSource: us\n", "f.csv", Spelling())[0].table_at(0)
+    assert without_rows(table, [2, 4]).rows.tolist() == [2]
+    with pytest.raises(InputError, match="row 5 is not a row of data"):
+        without_rows(table, [5])

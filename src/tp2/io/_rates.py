@@ -9,7 +9,6 @@ import numpy as np
 from tp2._frozen import Floats
 from tp2.errors import Faults, InputError
 from tp2.io.grid import Column, Records, key
-from tp2.io.said import Said
 from tp2.io.vocabularies import UNIT
 from tp2.io.vocabularies import UNITS as UNITS
 
@@ -29,20 +28,6 @@ def split_unit(heading: str) -> tuple[str, str | None]:
     """A heading without the unit that it names, and that unit."""
     units = UNIT.values_in(heading)
     return (UNIT.without(heading), units.pop()) if len(units) == 1 else (heading, None)
-
-
-def unit_in_title(title: str) -> str | None:
-    """The unit that a title seems to give. "3 per cent" and "95% of" give none."""
-    return min(UNIT.values_in(title) - {"decimal"}, default=None)
-
-
-def rate_unit(table: Records, index: int, unit: str | None) -> str | None:
-    """The unit of a column of rates. One that only a title or a note suggests is asked about."""
-    said = Said.of(table, index)
-    found = said.find(UNIT)
-    if found and not found.firm and (found.value == "decimal" or table[index].has_percent_signs):
-        return unit
-    return said.settle("unit", unit, UNIT)
 
 
 def require_unit(column: Column, unit: str | None, titled: str | None) -> None:
@@ -110,8 +95,3 @@ def require_percent(rates: Floats, place: str) -> None:
             "has the layout of a file in per cent, but its yields look like decimals; set unit "
             'to "percent" if they are not, and otherwise give them as plain columns',
         )
-
-
-def without_notes(table: Records) -> Records:
-    """The table, which has no notes among its rows."""
-    return table

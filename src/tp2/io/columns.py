@@ -9,6 +9,7 @@ import numpy as np
 from tp2._frozen import Floats
 from tp2.errors import Faults, InputError, doubt
 from tp2.io.grid import HeaderRows, Records, Source, key, read_table
+from tp2.io.grid.cells import Mask
 from tp2.io.said import Said
 from tp2.io.vocabularies import MEASURE, SCALE, SCALES, UNIT, UNITS
 from tp2.io.wording import fold
@@ -67,18 +68,27 @@ def _plain(table: Records, name: str) -> Floats:
     return values
 
 
+def rows_named(table: Records, option: str, numbers: Collection[int]) -> Mask:
+    """Which of the table's rows an option lists, by their numbers in the file."""
+    if isinstance(numbers, str) or not isinstance(numbers, Collection):
+        raise InputError.at(option, "must be a list of row numbers")
+    if not len(numbers):
+        return np.zeros(len(table), dtype=np.bool_)
+    # A note or a row of units that is named has been told from the data already.
+    faults, apart = Faults(), {*table.note_rows.tolist(), *table.header_rows[1:]}
+    for row in numbers:
+        valid = faults.number(option, row, least=1, whole=True)
+        if valid and row - 1 not in apart and row - 1 not in table.rows:
+            faults.add(option, f"row {row} is not a row of data in {table.place()}")
+    faults.check()
+    return np.isin(table.rows + 1, list(numbers))
+
+
 def without_rows(table: Records, skip_rows: Collection[int]) -> Records:
     """The table without these rows, which are numbered as in the file."""
-    if isinstance(skip_rows, str) or not isinstance(skip_rows, Collection):
-        raise InputError.at("skip_rows", "must be a list of row numbers")
+    skipped = rows_named(table, "skip_rows", skip_rows)
     if not len(skip_rows):
         return table
-    faults = Faults()
-    for row in skip_rows:
-        if faults.number("skip_rows", row, least=1, whole=True) and row - 1 not in table.rows:
-            faults.add("skip_rows", f"row {row} is not a row of data in {table.place()}")
-    faults.check()
-    kept = table.take(~np.isin(table.rows + 1, list(skip_rows)))
-    if not len(kept):
+    if skipped.all():
         raise InputError.at("skip_rows", f"leaves no rows in {table.place()}")
-    return kept
+    return table.take(~skipped)

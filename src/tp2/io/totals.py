@@ -8,6 +8,7 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from tp2.errors import Faults, InputError, doubt
+from tp2.io.columns import rows_named
 from tp2.io.grid import Cell, Column, Records, text_of
 from tp2.io.grid.cells import Mask
 from tp2.io.sums import SURE, Summary, figures_of, rounding, summaries
@@ -41,6 +42,7 @@ def without_total(
     summed: Sequence[int],
     groups: Collection[int] = (),
     averaged: Sequence[int] = (),
+    keep_rows: Collection[int] | None = None,
 ) -> tuple[Records, list[str]]:
     """The table without its total, and a sentence on each row that is left out.
 
@@ -52,23 +54,23 @@ def without_total(
         summed: The columns that add up, with any count first.
         groups: Columns of the user's own labels, in which "Total" may be a name.
         averaged: Columns such as age, in which a total has a mean or nothing.
+        keep_rows: The rows that the user says are data; None if the reader has no such option.
     """
     notes = [f"The note in {_row(table, row)} is left out." for row in table.note_rows[::-1]]
-    ends = (-1, 0) if len(table) > 1 else ()
+    kept = rows_named(table, "keep_rows", () if keep_rows is None else keep_rows)
+    ends = [end for end in (-1, 0) if len(table) > 1 and not kept[end]]
     end = next((end for end in ends if TOTAL.fullmatch(_label(table, end, groups))), None)
     rest = table if end is None else table.take(slice(-1) if end else slice(1, None))
-    found = summaries(rest, summed, averaged, _hinted(rest, summed, groups))
-    if end is None:
-        # A label that may be a name settles it where the figures agree.
-        for one in found:
-            sure = one.kind == "total" and len(one.block) == len(table) - 1 and one.bits >= SURE
-            if sure and _HINT.values_in(_label(table, one.position, groups)):
-                rest = table.take(slice(one.block.start, one.block.stop))
-                _judge(
-                    rest, summaries(rest, summed, averaged, _hinted(rest, summed, groups)), groups
-                )
-                return rest, [*notes, _left_out(table, one.position)]
-    _judge(rest, found, groups)
+    found = summaries(rest, summed, averaged, _hinted(rest, summed))
+    # A label that may be a name settles it where the figures agree.
+    for one in found if end is None else ():
+        sure = one.kind == "total" and len(one.block) == len(table) - 1 and one.bits >= SURE
+        if sure and not kept[one.position] and _is_hint(_label(table, one.position, groups)):
+            rest = table.take(slice(one.block.start, one.block.stop))
+            found = summaries(rest, summed, averaged, _hinted(rest, summed))
+            _judge(rest, found, groups, keep_rows)
+            return rest, [*notes, _left_out(table, one.position)]
+    _judge(rest, found, groups, keep_rows)
     if end is None:
         return table, notes
     given = [table[index] for index in summed if table[index].cell(end) != ""]
@@ -128,7 +130,7 @@ def _is_hint(cell: Cell) -> bool:
     return isinstance(cell, str) and not cell[:1].isdigit() and bool(_HINT.values_in(cell[:80]))
 
 
-def _hinted(table: Records, summed: Sequence[int], groups: Collection[int]) -> Mask:
+def _hinted(table: Records, summed: Sequence[int]) -> Mask:
     """The rows with a word for a total in one of their first cells, if most rows have none."""
     hinted, ends = np.zeros(len(table), dtype=np.bool_), _ends(table)
     for index in range(len(table.header))[: _LABELS * bool(summed)]:
@@ -142,9 +144,13 @@ def _is_summary(cell: Cell) -> bool:
     return isinstance(cell, str) and bool(_SUMMARY.fullmatch(fold(cell[:200]).rstrip(": ")))
 
 
-def _judge(table: Records, found: list[Summary], groups: Collection[int]) -> None:
+def _judge(
+    table: Records, found: list[Summary], groups: Collection[int], keep_rows: Collection[int] | None
+) -> None:
     """Refuse the rows that are summaries by their labels or their figures, and doubt the rest."""
-    causes, unseen = dict[int, tuple[str, str]](), _ends(table)
+    kept = np.isin(table.rows + 1, list(keep_rows)) if keep_rows else np.False_
+    causes, unseen = dict[int, tuple[str, str]](), _ends(table) & ~kept
+    otherwise = "" if keep_rows is None else ", and otherwise in keep_rows"
     for index in range(len(table.header)):
         positions = np.flatnonzero(unseen)
         column = table[index].take(positions)
@@ -156,6 +162,8 @@ def _judge(table: Records, found: list[Summary], groups: Collection[int]) -> Non
         if not unseen.any():
             break
     for one in found:
+        if keep_rows and table.rows[one.position] + 1 in list(keep_rows):
+            continue
         first, last = table.rows[[one.block[0], one.block[-1]]]
         span = f"{_row(table, first)} to {_row(table, last)}"
         if len(one.block) == len(table) - 1:
@@ -169,11 +177,11 @@ def _judge(table: Records, found: list[Summary], groups: Collection[int]) -> Non
             doubt(
                 table.place(one.position),
                 f"is read as data, but may be the {one.kind} of {span}; if it is, "
-                f"put {table.rows[one.position] + 1} in skip_rows",
+                f"put {table.rows[one.position] + 1} in skip_rows{otherwise}",
             )
     faults, refused = Faults(), sorted(causes)
     rows = ", ".join(str(table.rows[position] + 1) for position in refused[:60])
     for position in refused[:10]:
         place, cause = causes[position]
-        faults.add(place, f"{cause}; if it is not data, put {rows} in skip_rows")
+        faults.add(place, f"{cause}; if it is not data, put {rows} in skip_rows{otherwise}")
     faults.check()
