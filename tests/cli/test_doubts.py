@@ -3,7 +3,6 @@
 import json
 import pickle
 import warnings
-from dataclasses import replace
 
 import openpyxl
 import pytest
@@ -96,19 +95,6 @@ def test_a_batch_in_python_warns_once(tmp_path):
     with pytest.warns(InputWarning) as heard:
         run_batch(case, tmp_path / "runs", grid=grid, workers=1)
     assert sum(SHORTER in str(w.message) for w in heard) == 1
-
-
-@pytest.mark.filterwarnings("ignore::tp2.ResultWarning")
-def test_a_fund_built_in_python_is_doubted_when_it_is_valued():
-    case = tp2.examples.south_africa("model_points_accruing.csv")
-    fund = replace(case.fund, mortality=replace(case.fund.mortality, trend=0.001))
-    with pytest.warns(InputWarning, match=SHORTER):
-        tp2.Pricer(fund, case.economy, scrambles=2).run()
-    with pytest.warns(InputWarning) as heard:
-        tp2.funding.value(fund, tp2.funding.Basis(interest=0.25, inflation=0.03))
-    said = " ".join(str(w.message) for w in heard)
-    assert SHORTER in said
-    assert "interest of 25.00%" in said
 
 
 @pytest.mark.parametrize("example", ["south_africa", "funding", "social", "alm"])

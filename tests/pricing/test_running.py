@@ -181,8 +181,7 @@ def wild():
 def test_a_doubt_is_warned_of_where_run_was_called_and_kept(controls, words):
     with pytest.warns(ResultWarning) as caught:
         result = pricer().replace(**controls).run()
-    of_the_run = [str(each.message) for each in caught if each.category is ResultWarning]
-    assert of_the_run == list(result.warnings)
+    assert [str(each.message) for each in caught] == list(result.warnings)
     assert {each.filename for each in caught} == {__file__}
     assert any(re.search(words, warning) for warning in result.warnings)
     assert f"Warning: {result.warnings[0]}" in repr(result)

@@ -8,7 +8,7 @@ import numpy as np
 
 from tp2._frozen import Floats, Integers
 from tp2.benefits.retirement import retirement_span
-from tp2.errors import Faults, InputError
+from tp2.errors import Faults, InputError, gathered_doubts
 from tp2.funding.basis import Basis
 from tp2.members import Fund, Members
 from tp2.mortality.table import OLDEST_AGE
@@ -57,7 +57,8 @@ class Workforce:
         """Any other members, grouped as the fund groups its own."""
         labels = {"female", "male", *(() if members.group is None else np.unique(members.group))}
         ages = {label: age for label, age in self._fund.retirement_ages.items() if label in labels}
-        return replace(self._fund, members=members, retirement_ages=ages).cohorts
+        with gathered_doubts():  # the fund raised them when it was built
+            return replace(self._fund, members=members, retirement_ages=ages).cohorts
 
     def _entrant_cohorts(self, profile: Members) -> Members:
         faults, fund = Faults(), self._fund

@@ -8,15 +8,12 @@ from operator import add
 
 import numpy as np
 
-from tp2._doubts import warn_of_implausible
-from tp2._doubts.fund import asset_doubts
 from tp2._frozen import Floats
 from tp2.benefits import Benefits, Increases, SpousePension
 from tp2.benefits.increases import has_guarantee
 from tp2.benefits.retirement import retirement_span
 from tp2.benefits.rules import indices_of
-from tp2.errors import Faults, InputError, doubt
-from tp2.funding._doubts import rate_doubts
+from tp2.errors import Faults, InputError
 from tp2.funding._methods import compare
 from tp2.funding._outlook import YEARS, Outlook, Today, unsustainable
 from tp2.funding._promises import Promises, Setting, payments
@@ -41,7 +38,7 @@ def value(fund: Fund | CashFlowFund, basis: Basis) -> Valuation:
 
     Warns:
         ResultWarning: If entrants have no finite value, or a stationary workforce would need
-            negative ones; and as an `InputWarning`, of an input that looks implausible.
+            negative ones.
     """
     if isinstance(fund, CashFlowFund):
         raise InputError.at("fund", "has only cash flows; a contribution needs members and accrual")
@@ -51,11 +48,7 @@ def value(fund: Fund | CashFlowFund, basis: Basis) -> Valuation:
             faults.add(name, f"must be a {kind.__name__}")
     faults.check()
     _refuse_unvalued(fund.benefits)
-    outlook = _Census(fund, basis).outlook()
-    warn_of_implausible(fund)
-    for words in (*rate_doubts(basis), *asset_doubts(basis.assets or 0, fund)):
-        doubt("", words)
-    return compare(outlook, basis.assets, basis.amortization, basis.years)
+    return compare(_Census(fund, basis).outlook(), basis.assets, basis.amortization, basis.years)
 
 
 def _refuse_unvalued(benefits: Benefits) -> None:

@@ -11,7 +11,6 @@ import numpy as np
 from tp2 import __version__
 from tp2._core.estimates import standard_error, standard_errors
 from tp2._core.pricing import hedge
-from tp2._doubts import warn_of_implausible
 from tp2._frozen import Floats
 from tp2.errors import ResultWarning
 from tp2.pricing._columns import Columns
@@ -68,8 +67,7 @@ def summarise(
 
 
 def warn_of_doubts(result: Result) -> None:
-    """Raise the doubts about a result and its inputs in the code that called `run`."""
-    warn_of_implausible(result.fund, result.economy)
+    """Raise each of a result's warnings in the code that called `run`."""
     for doubt in result.warnings:
         warnings.warn(doubt, ResultWarning, stacklevel=3)
 

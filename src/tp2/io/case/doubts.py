@@ -6,7 +6,7 @@ import datetime
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from tp2._doubts import doubts_of, mark_reviewed
+from tp2._doubts import doubts_of
 from tp2._doubts.fund import asset_doubts
 
 _ASSETS = (("assets", "value"), ("funding", "assets"), ("alm", "assets"))
@@ -16,7 +16,6 @@ def case_doubts(parts: Mapping[str, Any], date: datetime.date | None) -> Iterato
     """The doubts about each part, by its section's name. A system is imported only if present."""
     fund, economy = parts.get("fund"), parts.get("economy")
     yield from doubts_of(fund, economy, parts.get("mortality"), date)
-    mark_reviewed(fund, economy)
     if fund is not None and economy is not None:
         from tp2.pricing.salary_risk import salary_doubts
 
