@@ -66,6 +66,9 @@ def test_months_need_their_timing():
         ("Jahresbeginn", ["01.01.2026", "01.01.2027"], NEW_YEAR, [0.5, 1.5]),
         ("Début d'année", ["2026-01-01", "2027-01-01"], NEW_YEAR, [0.5, 1.5]),
         ("Date", ["2026-01-01", "2027-01-01"], NEW_YEAR | {"labelled_by": "start"}, [0.5, 1.5]),
+        ("Year beginning 1 April", ["2026", "2027"], MARCH | {"year_end_month": None}, [0.5, 1.5]),
+        ("Year to 31 March", ["2027", "2028"], MARCH | {"year_end_month": None}, [0.5, 1.5]),
+        ("Years from now", ["1", "2"], MIDDLE, [0.5, 1.5]),
         ("Start of year", ["0", "1"], MIDDLE, [0.5, 1.5]),
         ("Año", ["2026", "2027"], NEW_YEAR, [0.5, 1.5]),
         ("Rok", ["2026", "2027"], NEW_YEAR, [0.5, 1.5]),
@@ -115,6 +118,7 @@ def test_each_form_gives_the_clean_payments(read, text, options):
         ("Year,amount\n2026/27,1\n", NEW_YEAR | {"year_end_month": 12}, "spans two years"),
         ("Year,amount\n2026/27,1\n2027/29,1\n", MARCH, "row 3.*is not a year"),
         ("Date,amount\n2026-01-01,1\n", NEW_YEAR, 'set labelled_by to "start"'),
+        ("Year ending June,amount\n2027,1\n2028,1\n", MARCH, "end with month 6"),
         (f"term,Montant cumulé{ROWS}", {}, "set cumulative"),
         (f"Cumulative payments\nterm,amount{ROWS}", {}, "set cumulative"),
         (f"term,Montant (euros courants){ROWS}", {}, 'nominal, but terms is "real"'),
@@ -136,6 +140,14 @@ def test_what_is_open_is_refused_by_its_option(read, text, options, message):
     [
         (f"Beträge in Tsd. Euro\nterm,amount{ROWS}", {}, "set multiply to 1000,"),
         (f"term,amount (£m){ROWS}", {"unit": "GBP"}, "set multiply to 1000000,"),
+        (f"Year,Monthly amount{ROWS}", {}, "or else to 12"),
+        (f"Year,Barwert{ROWS}", {}, "present values"),
+        ("Year,Month,amount\n2026,6,100\n2027,6,250\n", DECEMBER | {"timing": "end"}, "'Month'"),
+        (
+            "Years beginning\nDate,amount\n2026-12-31,100\n2027-12-31,250\n",
+            DECEMBER | {"timing": "end"},
+            "set labelled_by",
+        ),
         (f"Year beginning,amount{ROWS}", {}, "set timing"),
     ],
 )

@@ -78,3 +78,9 @@ def test_yields_of_another_kind_are_doubted(read, change, message):
 def test_a_stated_compounding_cannot_be_contradicted(read):
     with pytest.raises(InputError, match="has compounding 'continuous'"):
         read(("Date,", "Continuously compounded\nDate,"))
+
+
+def test_the_banks_own_blanks_are_no_slips(real_files):
+    path = real_files / "history" / "uk_december_history.csv"
+    history = read_history(path, compounding="continuous", unit="percent")
+    assert history.real_curves[1996 - history.first_year].terms[0] == 5

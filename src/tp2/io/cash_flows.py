@@ -6,26 +6,21 @@ import datetime
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
-import numpy as np
-
-from tp2._frozen import Floats
-from tp2.errors import Faults, InputError, doubt
+from tp2.errors import Faults, InputError
 from tp2.io.columns import without_rows
 from tp2.io.curves.labels import holds_words, with_labels
-from tp2.io.curves.meaning import is_statement
 from tp2.io.curves.words import PRICES
 from tp2.io.grid import Grid, Records, Source, key, listed, read_grids
 from tp2.io.grid.decoding import within_memory
+from tp2.io.payment_amounts import CUMULATIVE, doubt_period, each_period, money, money_unit
 from tp2.io.payment_times import BEFORE_THE_END, Timing, is_time, time_heading
 from tp2.io.periods import as_date
 from tp2.io.said import Said
 from tp2.io.term_columns import Search, heading_of
 from tp2.io.terms import A_YEAR
 from tp2.io.totals import without_total
-from tp2.io.vocabularies import CURRENCY, SCALE, SCALES
 from tp2.io.wording import Vocabulary
 from tp2.members import CashFlowFund
-from tp2.members.members import LARGEST_AMOUNT
 
 _AMOUNTS = ("amount", "amounts", "cashflow", "cashflows", "payment", "payments")
 _PAYMENTS = Vocabulary(
@@ -33,14 +28,6 @@ _PAYMENTS = Vocabulary(
         "payments": r"amounts?|cash ?flows?|payments?|outgo|benefits?|pensions?|betrag|zahlung\w*"
         r"|montants?|flux|prestations|bedrag|uitkering\w*|kasstro\w+|import[eoi]|pagos|belop+"
     }
-)
-_CUMULATIVE = Vocabulary(
-    {
-        "cumulative": r"(?:a[ck]{0,2}|ge)?[ck]umul\w*|[ck]um|running (?:total|sum)|to date"
-        r"|aufgelaufen\w*|progressiv[oi]"
-    },
-    ignored=r"accumulated (?:plan )?(?:benefits?|contributions?)|(?:accrued|earned|service) to date"
-    r"|no[nt][ -]cumulative|cum laude",
 )
 
 
@@ -131,14 +118,15 @@ def read_cash_flows(
             table = without_total(table, [index])[0]
             labels = [other for other in table.others if holds_words(table, other)]
             said = with_labels(Said.of(table, index), table, labels)
-            amounts = _money(table, index, said, terms)
+            amounts = money(table, index, said, terms)
         if options_sound:
             when = Timing(timing, today, year_end_month, labelled_by, time_unit)
             times = when.times(table, table.named["time"])
     faults.check()
-    amounts = _each_period(amounts, times, said, cumulative)
+    amounts = each_period(amounts, times, said, cumulative)
     if multiply is None:
-        unit = _unit(said, unit)
+        doubt_period(said, times)
+        unit = money_unit(said, unit)
     else:
         amounts = amounts * multiply
     with faults.catching(f"{table.place()}, "):
@@ -173,7 +161,7 @@ def _amounts(table: Records, wanted: str | None, terms: str | None) -> int:
         found = list(others)
         for fits in (
             lambda i: not holds_words(table, i) and time_heading(others[i]) is None,
-            lambda i: not _CUMULATIVE.values_in(others[i]),
+            lambda i: not CUMULATIVE.values_in(others[i]),
             lambda i: PRICES.values_in(others[i]) <= {terms},
         ):
             found = list(filter(fits, found)) or found
@@ -185,64 +173,3 @@ def _amounts(table: Records, wanted: str | None, terms: str | None) -> int:
         remedy = f"; set column to one of {names}" if others else ""
         raise InputError.at(table.grid.place(table.header_row), problem + remedy)
     return found[0]
-
-
-def _money(table: Records, index: int, said: Said, terms: str | None) -> Floats:
-    column, found = table[index], said.find(PRICES)
-    place = table.grid.place(table.header_row, column.name)
-    if found and terms in ("real", "nominal") and found.value != terms:
-        how = "is headed as" if found.where == "heading" else f"by {found}, is"
-        cause = f'{how} {found.value}, but terms is "{terms}"'
-        if is_statement(found):
-            raise InputError.at(place, cause)
-        doubt(place, cause)
-    amounts = column.numbers(dash=0)
-    if column.has_percent_signs:
-        raise InputError.at(place, "holds percentages, not payments")
-    column.require(np.abs(amounts) <= LARGEST_AMOUNT, "is too large")
-    return amounts
-
-
-def _each_period(amounts: Floats, times: Floats, said: Said, cumulative: bool | None) -> Floats:
-    """The payments of each row alone, where the file has running totals."""
-    if cumulative is False:
-        return amounts
-    order = np.argsort(times, kind="stable")
-    steps = np.diff(amounts[order], prepend=0.0)
-    if cumulative:
-        alone = np.empty_like(steps)
-        alone[order] = steps
-        return alone
-    found, rising = said.find(_CUMULATIVE), (steps >= 0).all() or (steps <= 0).all()
-    remedy = "; set cumulative to true if each includes those before it, or else to false"
-    if found and len(steps) > 1 and (found.firm or rising):
-        cause = f"may hold running totals, by {found}{remedy}"
-        if is_statement(found):
-            raise InputError.at(said.place, cause)
-        doubt(said.place, cause)
-    elif rising and len(steps) >= 10:
-        # Payments rise by a few per cent a year, and running totals by about the first of them.
-        first, *later = np.abs(steps)
-        if first > 0 and min(later[:3]) > 0.6 * first and later[-1] < max(later) / 2:
-            doubt(said.place, f"rises and levels off as running totals do{remedy}")
-    return amounts
-
-
-def _unit(said: Said, unit: str) -> str:
-    """What the fund's money is called, where the amounts are left in the file's multiple."""
-    if (found := said.find(SCALE)) is None:
-        return unit
-    called, factor = SCALE.values_in(unit), f"{SCALES[found.value]:.0f}"
-    if found.value in called:
-        return unit
-    cause = f"is in {found.value}, by {found}"
-    remedy = f'set multiply to {factor}, or name the {found.value} in unit, as "GBP {found.value}"'
-    if called and is_statement(found):
-        raise InputError.at(
-            said.place, f"{cause}, but unit is {unit!r}; set multiply, or mend unit"
-        )
-    if unit or not found.firm:
-        doubt(said.place, f"{cause}, and is read as it stands; {remedy}")
-    currency = said.find(CURRENCY)
-    named = f"{currency.value if currency else ''} {found.value.removesuffix('s')}".strip()
-    return unit or named * is_statement(found)

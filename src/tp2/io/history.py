@@ -96,10 +96,15 @@ def _terms(table: Records, name: str) -> dict[int, float]:
 
 
 def _warn_of_gaps(table: Records, years: Integers, terms: dict[int, float]) -> None:
-    """A term may be blank until it is first quoted. Any other gap is likely to be a slip."""
+    """Warn of missing yields, but for the blanks that come of there being no such bond.
+
+    Those are before a term is first quoted, and at the short end of a curve that starts late.
+    """
+    short_end = np.full(len(table), min(terms.values()) > 2)
     for index in terms:
         column = table[index]
-        gaps = column.nones() & ~np.logical_and.accumulate(column.blanks())
+        short_end &= column.blanks()
+        gaps = column.nones() & ~np.logical_and.accumulate(column.blanks()) & ~short_end
         if column.blanks()[:2].tolist() == [True, False]:
             gaps[0] = True
         if gaps.any():

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import datetime
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +13,7 @@ from tp2._frozen import Floats, Integers
 from tp2.errors import Faults, InputError, doubt
 from tp2.io.grid import Cell, Column, Records, text_of
 from tp2.io.grid.dates import day_number
+from tp2.io.grid.months import month_number
 from tp2.io.periods import years_between
 from tp2.io.term_columns import (
     heading_of,
@@ -42,8 +43,13 @@ _CALENDAR = re.compile(
     r"(?:calendar|projection|payment) ?year|kalender(?:jahr|jaar|ar)|period[eo]?"
 )
 _STARTS = re.compile(
-    r"\b(?:begin\w*|start\w*|commenc\w+|from|boy|bop|debut|a partir|ab|von|vanaf|inici\w+|inizi\w+"
-    r"|desde|dal|fran|fra)\b|(?:jahres|perioden)(?:beginn|anfang)"
+    r"(?<!from )(?<!since )(?<!after )(?<!the )\b(?:begin\w*|start\w*|commenc\w+|boy|bop|debut"
+    r"|inici\w+|inizi\w+)\b|(?:jahres|perioden)(?:beginn|anfang)"
+    # "Year from" is a start, and "Years from today" a term.
+    r"|\b(?:from|a partir d[eu]|ab|von|vanaf|desde|dal|fran|fra)(?=\W*$| \d\d?\D*$)"
+)
+_YEARS_START = re.compile(
+    r"\b(?:years?|periods?) (?:begin|start|commenc)|(?:start|beginning) of (?:each|the) year"
 )
 _ENDS = re.compile(
     r"\b(?:end(?:ing|ed|e)?|eoy|fye|fin|fine|fim|clos|bis|einde?|tot|hasta|slutt?)\b|\bto$|jahresende"
@@ -87,6 +93,16 @@ def _quarter_end(cell: Cell) -> int:
     return 12 * int(parts[2] or parts[3]) + 3 * int(parts[1] or parts[4]) if parts else 0
 
 
+def _last_month(words: str, starts: bool) -> int | None:
+    """The month with which "Year to 30 June" or "Year beginning 1 July" ends."""
+    found = re.search(r"(?:\b(\d\d?)(?:st|th|\.)? )?([a-z]{3,})(?: (\d\d?))?\W*$", words)
+    if not found or not (month := month_number(found[2])):
+        return None
+    # The year to 5 April is, to the nearest month, the year to March.
+    early = int(found[1] or found[3] or (1 if starts else 31)) <= 15
+    return (month - early - 1) % 12 + 1
+
+
 def _form(column: Column) -> str:
     def is_year(cell: Cell) -> bool:
         return _FIRST_CALENDAR_YEAR <= (number_in(cell) or 0) < 10_000
@@ -128,15 +144,22 @@ class Timing:
         place, words = table.grid.place(table.header_row, column.name or index), fold(heading)
         form = "terms" if self.time_unit else _form(column)
         starts = _STARTS.search(words) is not None and not _ENDS.search(words)
+        if form.endswith("years") and (month := _last_month(words, starts)):
+            if self.year_end_month is None:
+                return replace(self, year_end_month=month).times(table, index)
+            if self.year_end_month != month:
+                cause = f"has years that end with month {month}, but year_end_month is set to "
+                raise InputError.at(place, f"{cause}{self.year_end_month}")
         self._require_options(place, form, words)
+        self._doubt_surroundings(table, form, starts or _ENDS.search(words) is not None)
         by_start = starts if self.labelled_by is None else self.labelled_by == "start"
         if form == "terms":
             times = terms_of(table, index, self.time_unit, "time_unit")
             period = _spacing(times) or 1.0
         else:
-            days, period = self._days(column, form, by_start)
+            days, length = self._days(column, form, by_start)
             times = years_between(np.datetime64(self.today, "D"), days)
-            period = period or _spacing(times) or 1.0
+            period = length or _spacing(times) or 1.0
         if form in ("terms", "dates", "months"):
             # The start of year 1 is today, and so is the start of the year from term 0.
             open_start = by_start and self.labelled_by is None and form != "months"
@@ -165,6 +188,21 @@ class Timing:
         )
         column.require(times <= OLDEST_AGE, f"is more than {OLDEST_AGE} years away")
         return times
+
+    def _doubt_surroundings(self, table: Records, form: str, headed: bool) -> None:
+        """Warn of what the rest of the file says of the times. `headed`: their heading says it."""
+        prose = fold(" ".join((*table.titles, *table.notes))[:4000])
+        unsure = form in ("dates", "months") and self.timing and not (headed or self.labelled_by)
+        if unsure and _YEARS_START.search(prose):
+            doubt(
+                table.place(),
+                "speaks of the start of a year, but each row is taken to be labelled by its end; "
+                'set labelled_by to "start" or "end"',
+            )
+        for index in table.others if form.endswith("years") else ():
+            if term_heading(table.header[index]) == 3:
+                cause = "is not used, and each row is timed by its year alone; give dates instead"
+                doubt(table.grid.place(table.header_row, table[index].name), cause)
 
     def _require_options(self, place: str, form: str, words: str) -> None:
         faults, month = Faults(), self.year_end_month

@@ -10,7 +10,7 @@ from functools import partial
 import numpy as np
 
 from tp2._frozen import Floats
-from tp2.errors import InputError
+from tp2.errors import InputError, doubt
 from tp2.io.grid import Cell, Column, Grid, Records, dates, key, listed, text_of
 from tp2.io.grid.numbers import readings
 from tp2.io.grid.shapes import is_figure
@@ -118,7 +118,8 @@ class Search:
     def not_found(self, grids: list[Grid], place: str, cause: str) -> InputError:
         """The fault of a file in which nothing is found."""
         rows = (grid.row(row) for grid in grids for row in grid.header_choices())
-        if not (headings := listed(map(text_of, max(rows, key=len, default=[])))):
+        widest: list[Cell] = max(rows, key=len, default=[])
+        if not (headings := listed(map(text_of, widest))):
             return InputError.at(place, "is empty")
         if self.stated is not None:
             cause = f"has no column named {self.stated!r} beside a column of numbers"
@@ -210,6 +211,10 @@ def unit_around(table: Records) -> str | None:
 def terms_of(table: Records, index: int, stated: str | None, option: str) -> Floats:
     """A column's terms in years. Its heading, a column beside it or a title may give the unit."""
     column, heading = table[index], heading_of(table, index)
+    # A last row with only a term, such as "30 years", looks like a note.
+    for row in table.note_rows.tolist():
+        if term_in_years(cell := table.grid.cell(row, index)):
+            doubt(table.grid.place(row), f"has {cell!r} with no value beside it, and is left out")
     if not (stated or unit_in(heading)):
         beside = table[index + 1]
         if beside.take(slice(_SAMPLE)).where(_unit_alone).all():

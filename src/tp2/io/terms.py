@@ -49,7 +49,7 @@ def unit_of(word: str) -> str | None:
 def unit_in(text: str) -> str | None:
     """The one unit that a heading counts in. That of "1-year rate" or "per year" is not it."""
     words = re.sub(rf"\d[ -]*{_UNIT}|\b(?:per|par|pro|por|an?) {_UNIT}", "", fold(text))
-    found = re.findall(r"half[ -]?years?|[a-z]{2,}|(?<=[(\[])[a-z](?=[)\]])", words)
+    found = re.findall(r"half[ -]?years?|[a-z]{2,}|(?<=[(\[])[a-z](?=[)\]])|(?<= )[ymwd]$", words)
     units = {unit_of(word) for word in found} - {None}
     return units.pop() if len(units) == 1 else None
 
@@ -122,7 +122,8 @@ def terms_in(column: Column, heading: str, stated: str | None, option: str) -> F
     plain = ~(np.isnan(read.point) & np.isnan(read.comma))
     words = column.take(~plain).distinct
     j = letter_j(words.values)
-    years, counts = np.full((2, len(column)), np.nan)
+    years: Floats = np.full(len(column), np.nan)
+    counts = years.copy()
     years[~plain] = np.array([term_in_years(c, j) for c in words.values], float)[words.codes]
     counts[~plain] = np.array([marked_number(c) for c in words.values], float)[words.codes]
     bare = np.isnan(years)

@@ -45,7 +45,7 @@ def curves_by_label(
 
     Labels part the rows only as far as is needed for no point to be given twice.
     """
-    groups, naming = np.zeros(len(table), dtype=np.int64), []
+    groups, naming = np.zeros(len(table), dtype=np.int64), list[int]()
     for index in (index for index in labels if index in value_columns(table) or index == 0):
         finer = paired(groups, table[index].distinct.codes)
         if paired(finer, points).max() > paired(groups, points).max():
@@ -68,5 +68,5 @@ def with_labels(said: Said, table: Records, labels: Sequence[int]) -> Said:
         if index in value_columns(table) or index == 0:
             near.append((f"{heading_of(table, index)}: {', '.join(values)}", "column", True))
         else:
-            far += [(value, "note", False) for value in values]
+            far += [(f"{heading_of(table, index)}: {value}", "note", False) for value in values]
     return replace(said, texts=(*near, *far))

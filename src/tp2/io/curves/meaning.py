@@ -87,6 +87,10 @@ def compounding_of(said: Said, stated: str | None) -> str | None:
     near = Said(said.place, tuple(entry for entry in said.texts if entry[2]))
     found = near.find(words.COMPOUNDING_IN_HEADING) or said.find(words.COMPOUNDING)
     if found is None or found.where == "file name":
+        if (hint := near.find(words.COMPOUNDING_HINT)) and stated not in (None, hint.value):
+            doubt(
+                said.place, f'compounding is set to "{stated}", but {hint} suggests "{hint.value}"'
+            )
         return stated
     if stated not in (None, found.value):
         cause = f"has compounding {found.value!r}, by {found}, but compounding is set to {stated!r}"

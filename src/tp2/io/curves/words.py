@@ -89,6 +89,10 @@ def _compounding(bare: str) -> Vocabulary:
 
 COMPOUNDING = _compounding(r"(?:(?<=\()|(?<=, ))(?:{})(?=[),]|$)")
 COMPOUNDING_IN_HEADING = _compounding("(?:{})")
+# These may also mean "a year", or be a code.
+COMPOUNDING_HINT = Vocabulary(
+    {"annual": rf"\((?:{_PERIODS['annual']})\)", "continuous": r"cc|c\.c\."}
+)
 
 _REAL = (
     r"real(?:e[nrs]?|i)?|reais|reel(?:le?)?[snr]?|reele|reaali\w*|real(?:zins|rant|rent|rendit)\w+"

@@ -1,0 +1,108 @@
+"""What a file's amounts are: real or nominal, each period's or cumulative, and in what multiple."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from tp2._frozen import Floats
+from tp2.errors import InputError, doubt
+from tp2.io.curves.meaning import is_statement
+from tp2.io.curves.words import PRICES
+from tp2.io.grid import Records
+from tp2.io.said import Said
+from tp2.io.vocabularies import CURRENCY, PER_YEAR, PERIOD, SCALE, SCALES
+from tp2.io.wording import Vocabulary
+from tp2.members.members import LARGEST_AMOUNT
+
+_DISCOUNTED = Vocabulary(
+    {
+        "discounted": r"present values?|n?pv|discounted|barwerte?|abgezinst\w*|actualisee?s?"
+        r"|valeur actuelle|contante waarde|valore? (?:actual|attuale|presente)|nuvarde|nutidsvaerdi"
+    },
+    ignored=r"(?:not|non)[ -](?:discounted|actualisee?s?)|nicht abgezinst",
+)
+CUMULATIVE = Vocabulary(
+    {
+        "cumulative": r"(?:a[ck]{0,2}|ge)?[ck]umul\w*|[ck]um|running (?:total|sum)|to date"
+        r"|aufgelaufen\w*|progressiv[oi]"
+    },
+    ignored=r"accumulated (?:plan )?(?:benefits?|contributions?)|(?:accrued|earned|service) to date"
+    r"|no[nt][ -]cumulative|cum laude",
+)
+
+
+def money(table: Records, index: int, said: Said, terms: str | None) -> Floats:
+    """A column of payments, which the file must not call other than `terms` does."""
+    column, found = table[index], said.find(PRICES)
+    place = table.grid.place(table.header_row, column.name)
+    if found and terms in ("real", "nominal") and found.value != terms:
+        how = "is headed as" if found.where == "heading" else f"by {found}, is"
+        cause = f'{how} {found.value}, but terms is "{terms}"'
+        if is_statement(found):
+            raise InputError.at(place, cause)
+        doubt(place, cause)
+    if (valued := said.find(_DISCOUNTED)) and valued.firm:
+        doubt(place, "seems to hold present values, which would be discounted a second time")
+    amounts = column.numbers(dash=0)
+    if column.has_percent_signs:
+        raise InputError.at(place, "holds percentages, not payments")
+    column.require(np.abs(amounts) <= LARGEST_AMOUNT, "is too large")
+    return amounts
+
+
+def each_period(amounts: Floats, times: Floats, said: Said, cumulative: bool | None) -> Floats:
+    """The payments of each row alone, where the file has running totals."""
+    if cumulative is False:
+        return amounts
+    order = np.argsort(times, kind="stable")
+    steps = np.diff(amounts[order], prepend=0.0)
+    if cumulative:
+        alone = np.empty_like(steps)
+        alone[order] = steps
+        return alone
+    found, rising = said.find(CUMULATIVE), (steps >= 0).all() or (steps <= 0).all()
+    remedy = "; set cumulative to true if each includes those before it, or else to false"
+    if found and len(steps) > 1 and (found.firm or rising):
+        cause = f"may hold running totals, by {found}{remedy}"
+        if is_statement(found):
+            raise InputError.at(said.place, cause)
+        doubt(said.place, cause)
+    elif rising and len(steps) >= 10:
+        # Payments rise by a few per cent a year, and running totals by about the first of them.
+        first, *later = np.abs(steps)
+        if first > 0 and min(later[:3]) > 0.6 * first and later[-1] < max(later) / 2:
+            doubt(said.place, f"rises and levels off as running totals do{remedy}")
+    return amounts
+
+
+def money_unit(said: Said, unit: str) -> str:
+    """What the fund's money is called, where the amounts are left in the file's multiple."""
+    if (found := said.find(SCALE)) is None:
+        return unit
+    called, factor = SCALE.values_in(unit), f"{SCALES[found.value]:.0f}"
+    if found.value in called:
+        return unit
+    cause = f"is in {found.value}, by {found}"
+    remedy = f'set multiply to {factor}, or name the {found.value} in unit, as "GBP {found.value}"'
+    if called and is_statement(found):
+        raise InputError.at(
+            said.place, f"{cause}, but unit is {unit!r}; set multiply, or mend unit"
+        )
+    if unit or not found.firm:
+        doubt(said.place, f"{cause}, and is read as it stands; {remedy}")
+    currency = said.find(CURRENCY)
+    named = f"{currency.value if currency else ''} {found.value.removesuffix('s')}".strip()
+    return unit or named * is_statement(found)
+
+
+def doubt_period(said: Said, times: Floats) -> None:
+    """Warn of amounts that are headed as monthly in rows a year apart, and the like."""
+    found, gaps = said.find(PERIOD), np.diff(np.unique(times))
+    if found and found.firm and len(gaps) and gaps.max() < 1.2 * gaps.min():
+        factor = float(PER_YEAR[found.value] * gaps.mean())
+        if not 0.8 < factor < 1.25:
+            doubt(
+                said.place,
+                f"is {found.value} by {found}, but each amount is taken as all that its row "
+                f"pays; set multiply to 1 if it is, or else to {factor:.3g}",
+            )
