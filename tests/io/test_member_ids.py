@@ -42,6 +42,14 @@ def test_the_user_names_the_id_or_leaves_it_out():
     assert read(text, columns={"id": ""}).id is None
 
 
+@pytest.mark.parametrize("heading", ["No.", "Member", "Nr"])
+def test_a_bare_number_is_an_id_unless_it_numbers_the_rows(heading):
+    text = heading + ",age,pension|{},70,1|{},71,2|{},72,7"
+    for ids in (["101", "102", "103"], ["007", "A12", "400123"]):
+        assert read(text.format(*ids)).id.tolist() == ids
+    assert read(text.format(1, 2, 3)).id is None
+
+
 def test_a_workbooks_ids():
     members = read_book([["ID", "Age", "Pension"], [12, 70, 1], ["0013", 71, 2]])
     assert members.id.tolist() == ["12", "0013"]

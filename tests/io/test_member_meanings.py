@@ -111,6 +111,12 @@ def test_actives_with_no_pay(text, words):
         fund_of(members)
 
 
+def test_a_title_alone_makes_nobody_active_in_silence():
+    members = read("Active pensions||age,pension|61,1|70,2")
+    with pytest.warns(InputWarning, match="valued as active by the title"):
+        fund_of(members)
+
+
 def test_a_stated_status_needs_no_pay():
     assert fund_of(read("age,pension|40,1", status="active")).cohorts.status == ["active"]
 
@@ -240,6 +246,7 @@ def test_a_sheet_named_for_its_period():
     [
         "age,pension,Zahlweise|70,1000,monatlich|71,13000,jährlich",
         "age,pension,Freq|70,1000,M|71,13000,A",
+        "age,pension,payments a year|70,1000,12|71,13000,1",
         "age,pension,per|70,1000,month|71,13000,year",
         "age,pension,unit|70,12,£000|71,13000,£",
     ],

@@ -48,9 +48,9 @@ def doubt_status(members: Members, active: Mask, retirement_age: Floats) -> None
                 _doubt_rows(members, changed, cause)
             # Cohorts of accrued pensions are how a fund is given without salaries.
             modelled = "count" in origin.headings and "accru" in str(origin.headings).lower()
-            if members.status is None and not modelled and (idle := _unpaid(members, young)).any():
+            if not modelled and (idle := _unpaid(members, own & active)).any():
                 cause = (
-                    "has no status and is under the retirement age, so is valued as active, "
+                    f"has no status, and is valued as active by {origin.status_from or 'its age'}, "
                     "though with no salary; set status or columns.status, since a deferred "
                     "member or a pensioner has another value"
                 )

@@ -340,6 +340,11 @@ def _column(name: str, values: ArrayLike | None, size: int) -> NDArray[Any] | No
         if name in ("sex", "count"):
             raise InputError.at(name, "must not be None")
         return None
+    if name in _TEXTS and isinstance(values, np.ndarray) and values.dtype.kind == "U":
+        # A million words take long to copy, and a frozen array needs no copy.
+        frozen = values.flags.owndata and not values.flags.writeable
+        if frozen and values.shape == (size,):
+            return values
     column: NDArray[Any] = (
         np.array(values, dtype=np.str_, ndmin=1)
         if name in _TEXTS

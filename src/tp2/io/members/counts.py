@@ -8,14 +8,14 @@ import numpy as np
 
 from tp2._frozen import Floats
 from tp2.errors import InputError, doubt
-from tp2.io.grid import Column, Records
+from tp2.io.grid import Column, Records, text_of
 from tp2.io.members.headings import Matched, stated_basis
 from tp2.io.members.names import column_named
 from tp2.io.members.options import Options
 from tp2.io.members.words import bare
 
 _NUMERO = re.compile(
-    r"n|no|nr|num|nummer|numero|number|(?:lfd|volg|row|line|serial|s|sr)n[or]|row|"
+    r"n|no|nr|num|nummer|numero|number|member|(?:lfd|volg|row|line|serial|s|sr)n[or]|row|"
 )
 _NOT_PEOPLE = re.compile(
     "code|year|date|age|tax|grade|class|dep(?:t|art)|section|zip|post|rate|amount|sum|pension$"
@@ -33,8 +33,11 @@ def settle_count(table: Records, matched: Matched, options: Options) -> None:
     if "count" in named and not _is_count(table, matched, options):
         del named["count"]
     for index in matched.unread():
-        if _NUMERO.fullmatch(bare(table.header[index])) and _runs(_sample(table[index]), 2):
-            matched.known.add(index)
+        if _NUMERO.fullmatch(bare(table.header[index])):
+            if "id" not in {*named, *options.columns} and _are_identifiers(table[index]):
+                named["id"] = index
+            elif _runs(_sample(table[index]), 2):
+                matched.known.add(index)
     if "count" not in named and "id" not in named and options.amounts == "each":
         _require_no_count(table, matched)
 
@@ -57,7 +60,6 @@ def _is_count(table: Records, matched: Matched, options: Options) -> bool:
                 doubt(
                     place, "is taken as the rows' numbers; if it counts people, set columns.count"
                 )
-            matched.known.add(column.index)
             return False
         if signed and (rising or values.min(initial=np.inf) >= 1_000):
             cause = f"could number the rows or count people; give it in columns.count, {_IF_NONE}"
@@ -65,6 +67,14 @@ def _is_count(table: Records, matched: Matched, options: Options) -> bool:
     if _runs(values, 6) or (bare(heading) == "n" and rising and len(values) > 5):
         doubt(place, f"is taken as a count, but rises like a row's number; name it, {_IF_NONE}")
     return True
+
+
+def _are_identifiers(column: Column) -> bool:
+    """Whether bare numbers are neither counts nor the rows' own: 101, 102, or 0042, or A17."""
+    if _runs(values := _sample(column), 3):
+        return bool(values.min() > 1)
+    texts = map(text_of, column.take(_SAMPLE).distinct.values)
+    return all(re.fullmatch(r"0\d+|\d{6,}|[A-Z]+[-/]?\d+[A-Z]?", text) for text in texts)
 
 
 def _sample(column: Column) -> Floats:

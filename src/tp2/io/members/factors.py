@@ -20,7 +20,11 @@ from tp2.io.said import Said
 from tp2.io.vocabularies import CURRENCY, PER_YEAR, PERIOD, SCALE, SCALES
 
 Columns = dict[str, NDArray[Any]]
-_FREQUENCY = re.compile("freq|frecuencia|frekven|periodicit|periodicidad|zahl(?:ungs)?weise|turnus")
+_FREQUENCY = re.compile(
+    "freq|frecuencia|frekven|periodicit|periodicidad|zahl(?:ungs)?weise|turnus"
+    "|(?:payments|instal+ments)(?:per|a)(?:year|annum)"
+)
+_BASIS = re.compile("per|periode?|basis|units?")
 _CURRENCY = re.compile("currency|ccy|devise|monnaie|wahrung|waehrung|valuta|moneda|divisa|moeda")
 _PAYING = re.compile("pay|paid|pai?ement|verse|zahl|betal|betaal|pag[oa]")
 _SALARY, _PENSION = re.compile("sal[ae]r|wage|gehalt|loon|lohn"), re.compile("pensi|rente|benefit")
@@ -29,6 +33,7 @@ _NOUNS |= {"an": 1, "jahr": 1, "jaar": 1, "ano": 1, "anno": 1, "trimestre": 4, "
 _NOUNS |= {"kwartaal": 4, "mois": 12, "monat": 12, "maand": 12, "mes": 12, "mese": 12}
 _NOUNS |= dict.fromkeys(("unit", "units", "ones", "actual"), 1)
 _LETTERS = {"a": 1, "y": 1, "q": 4, "m": 12, "w": 52}
+_PAYMENTS = ("1", "2", "4", "12", "13", "14", "26", "52")
 # Amounts of two frequencies are alike if their medians are within this factor.
 _ALIKE = 2.5
 
@@ -39,10 +44,12 @@ def apply_factors(
     """Bring the amounts to a year and one currency. Returns those whose period is so settled."""
     options, named = converter.options, matched.named
     money = [name for name in options.money if name in columns]
+    found: dict[str, list[int]]
     found = {name: [named[name]] for name in ("frequency", "currency") if name in named}
     for index, cells in matched.samples(table).items() if money else ():
         heading = bare(table.header[index])
-        if _CURRENCY.search(heading) or all(map(_is_currency, cells)):
+        lettered = not any(re.search(r"\d", text_of(cell)) for cell in cells)
+        if (_CURRENCY.search(heading) and lettered) or all(map(_is_currency, cells)):
             name = "currency"
         elif _FREQUENCY.search(heading) or all(map(_factor, cells)):
             name = "frequency"
@@ -143,7 +150,8 @@ def _by_frequency(
         return False
 
     def usual(cell: Cell) -> float | None:
-        return _factor(cell) or _LETTERS.get(key(cell)) or (parse_number(cell) if stated else None)
+        number = parse_number(cell) if stated or key(cell) in _PAYMENTS else None
+        return _factor(cell) or _LETTERS.get(key(cell)) or number
 
     factors, held = _coded(column, "frequency", converter, usual), amounts > 0
     unknown = held & ~(factors > 0)
@@ -164,7 +172,8 @@ def _by_frequency(
         doubt(place, f"is not used; {remedy}")
         return False
     elif len(kinds) == 1 or not _alike(amounts * factors, factors, kinds):
-        if len(kinds) == 1 and _PAYING.search(bare(heading)):
+        of_amounts = _FREQUENCY.search(bare(heading)) or _BASIS.fullmatch(bare(heading))
+        if len(kinds) == 1 and (_PAYING.search(bare(heading)) or not of_amounts):
             doubt(place, f"is not used; {remedy}")
         else:
             converter.faults.add(place, f"leaves open whether {headed!r} is yearly; {remedy}")

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import replace
+
+import numpy as np
 
 from tp2.errors import Faults
 from tp2.io.grid import Records, Source, key, listed
@@ -26,7 +29,7 @@ def read_sheets(source: Source, options: Options, faults: Faults) -> list[tuple[
     """The members' table with its salaries; or one for each side, with the side's own options."""
     table = find_table(source, options)
     if not options.has_salaries and (sides := _sides(table, options)):
-        return [(_side(table, own, *columns, faults), own) for own, *columns in sides]
+        return [(_side(table, own, names, hidden, faults), own) for own, names, hidden in sides]
     counts, stacked = _sheet(table, options, "count", faults)
     if not (options.has_salaries or stacked):
         return [(counts, options)]
@@ -119,7 +122,8 @@ def _sides(table: Records, options: Options) -> list[tuple[Options, dict[int, st
         shared: dict[int, str] = {}
         for index, heading in enumerate(table.headings):
             said, rest = named_in(heading.full, kind)
-            rest = "count" if rest in ("", "number", "no", "nombre") else rest
+            if rest in ("", "number", "no", "nombre") and not re.search(r"\d", heading.own):
+                rest = "count"
             if len(said) == 1 and (column_named(rest) or "?")[0] in _BY_SIDE:
                 sides.setdefault(said.pop(), {})[index] = rest
             elif meant := column_named(heading.own):
@@ -149,7 +153,7 @@ def _side(
     matched.ranks.clear()
     table, converter = _without_total(table, matched, [], options, "count", faults)
     empty = [table[index].nones() for index in renamed]
-    table = table.take(sum(empty) < len(empty))
+    table = table.take(~np.logical_and.reduce(empty))
     notes, converter = converter.notes, Converter(len(table), options, faults)
     converter.notes += [*notes, f"This is the part under {table.headings[min(renamed)].full!r}."]
     return replace(read_list(table, matched, converter), sparse=True)

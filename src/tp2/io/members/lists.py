@@ -21,6 +21,8 @@ from tp2.io.said import Said
 from tp2.members.members import Origin
 
 _READ_LATER = (*service.SOURCES, "frequency", "currency", "measure")
+# A column has one currency, so its first cells show which.
+_SIGNS_SOUGHT = 5_000
 
 
 def read_list(table: Records, matched: Matched, converter: Converter) -> Sheet:
@@ -57,7 +59,8 @@ def read_list(table: Records, matched: Matched, converter: Converter) -> Sheet:
         status_from=status_from,
     )
     said = {n: Said.of(table, named[n]) for n in (*options.money, "service") if n in named}
-    signs = {name: table[named[name]].currencies for name in options.money if name in named}
+    first = table.take(slice(_SIGNS_SOUGHT))
+    signs = {name: first[named[name]].currencies for name in options.money if name in named}
     return Sheet(table.grid, origin, columns, table.rows, converter.bad, said, settled, signs)
 
 

@@ -179,6 +179,8 @@ def _members(sheet: Sheet, options: Options) -> Members | None:
         "status": status,
         "group": options.group,
     }
+    for column in values.values():
+        column.flags.writeable = False
     tranches = {name: values.pop(name, np.nan) for name in options.tranches}
     return Members(
         **(defaults | values), tranches=tranches, source=origin.place, rows=rows, origins=[origin]

@@ -12,7 +12,7 @@ from tp2._frozen import Floats
 from tp2.errors import Faults, InputError, doubt
 from tp2.io.grid import Records, is_blank, parse_date
 from tp2.io.grid.dates import has_short_year
-from tp2.io.members.cells import Converter
+from tp2.io.members.cells import Converter, Days
 from tp2.io.members.headings import Matched
 from tp2.io.members.names import DAY, MONTH, YEAR
 from tp2.io.members.options import Options
@@ -114,7 +114,7 @@ def _from_dates(
     own = converter if needed else Converter(len(table), options, Faults())
     today = np.datetime64(options.valuation_date, "D")
     joined = own.dates(joining, optional=True)
-    left = np.full(len(table), np.datetime64("NaT", "D"))
+    left: Days = np.full(len(table), np.datetime64("NaT", "D"))
     if "date_left" in named:
         left = own.dates(table[named["date_left"]], optional=True)
         own.require(table[named["date_left"]], ~(left < joined), "is before the date of joining")
