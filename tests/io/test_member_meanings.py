@@ -126,6 +126,8 @@ def test_a_stated_status_needs_no_pay():
     [
         ("Service (years),Service (months)", "10,6", {}),
         ("Years of service,Months", "10,6", {}),
+        ("Service (Y),Service (M)", "10,6", {}),
+        ("Service,Additional months", "10,6", {}),
         ("Dienstjahre,Monate", "10,6", {}),
         ("Service years,Service months", "10.5,126", {}),
         ("Service years,Service days", "10,182.625", {}),
@@ -198,6 +200,8 @@ def test_dates_of_joining_need_a_valuation_date():
     ("text", "factor"),
     [
         ("Monthly pensions||age,pension|70,10|71,25", 12),
+        ("ABC Pension Scheme: monthly pensions at 31 March 2025||age,pension|70,10|71,25", 12),
+        ("Pensioner listing (monthly amounts)||age,pension|70,10|71,25", 12),
         ("All figures are per week||age,pension|70,10|71,25", 52),
         ("Alle Beträge monatlich||age,pension|70,10|71,25", 12),
         ("age,pension|70,10|71,25||Montants trimestriels", 4),
@@ -309,6 +313,13 @@ def test_a_count_under_no_known_name():
     assert read(text, amounts="each", columns={"count": "Liczba"}).count.sum() == 200
     assert read(text, amounts="each", columns={"count": ""}).count.sum() == 2
     assert len(read("id,age,Branch,pension|1,70,12,10|2,75,8,20", amounts="each")) == 2
+
+
+def test_a_number_that_may_be_an_id_or_a_count():
+    text = "age,Pensioner number,pension|70,120,10|75,80,20"
+    with pytest.warns(InputWarning, match="is taken as an id"):
+        assert read(text, amounts="each").count.sum() == 2
+    assert read(text).id.tolist() == ["120", "80"]
 
 
 def test_a_rows_number_is_not_a_count():

@@ -26,6 +26,7 @@ _ASIDE = re.compile(
     r"\b(?:paid|payable|payroll|report\w*|extract|run|updated?|instal\w*|versee?s?|payee?s?"
     r"|\w*gezahlt|\w*bericht|\w*betaald|pagad\w*|pagat\w*|\w*betal[ae]s|statement|return|file)\b"
 )
+_NAMES = re.compile(r"\b(?:pensioners?|pensions? (?:fund|scheme|plan|trust))\b")
 
 
 def as_totals(sheet: Sheet, options: Options, faults: Faults) -> Sheet:
@@ -120,11 +121,13 @@ def _clause(found: Finding, name: str) -> str:
 def _is_statement(clause: str, name: str) -> bool:
     """Whether it speaks of the figures, and of one period."""
     own = _SALARIES if name == "salary" else _PENSIONS
+    clause = _NAMES.sub("", clause)
     words = re.findall(r"\w+", clause)
     about = re.search(rf"\b(?:{_ANY})\b", clause) or (
-        len(words) <= 6 and re.search(rf"(?:{own})\b", clause)
+        re.search(rf"\b(?:month|week|quarter)ly (?:{own})\b", clause)
+        or (len(words) <= 6 and re.search(rf"(?:{own})\b", clause))
     )
-    aside = _ASIDE.search(clause) or re.search(r"\b(?:not|pensioners?|fund|scheme|plan)\b", clause)
+    aside = _ASIDE.search(clause) or re.search(r"\bnot\b", clause)
     return bool(about) and not aside and len(PERIOD.values_in(clause)) == 1
 
 

@@ -161,8 +161,9 @@ class Converter:
             return np.empty(0)
         # There are far fewer days than members.
         every = np.arange(days.min(), days.max() + 1)
-        years: Floats = years_between(every, np.datetime64(self.options.valuation_date, "D"))
-        return years.take((days - every[0]).astype(np.int64))
+        years = years_between(every, np.datetime64(self.options.valuation_date, "D"))
+        found: Floats = years[(days - every[0]).astype(np.int64)]
+        return found
 
     def ages_from_births(self, column: Column) -> Floats:
         """Exact ages on the valuation date."""

@@ -38,8 +38,15 @@ def settle_count(table: Records, matched: Matched, options: Options) -> None:
                 named["id"] = index
             elif _runs(_sample(table[index]), 2):
                 matched.known.add(index)
-    if "count" not in named and "id" not in named and options.amounts == "each":
+    if "count" in named or options.amounts != "each":
+        return
+    if "id" not in named:
         _require_no_count(table, matched)
+    elif "id" in matched.ranks and re.search("(?:number|no)$", bare(table.header[named["id"]])):
+        column = table[named["id"]]
+        if not _runs(_sample(column), 2) and not _are_identifiers(column):
+            cause = f"is taken as an id; if it counts people, give it in columns.count, {_IF_NONE}"
+            doubt(table.grid.place(None, column.name), cause)
 
 
 def _is_count(table: Records, matched: Matched, options: Options) -> bool:

@@ -79,14 +79,14 @@ _LEAVE = "left|leaving|leave|exit|termination|terminated|term|separation"
 
 
 def _service_in(unit: str) -> str:
-    return f"(?:{_SERVICE})(?:in|en|em)?(?:{unit})|(?:{unit}){_OF}(?:{_SERVICE})"
+    return f"(?:{_SERVICE})(?:in|en|em)?(?:{unit}|{unit[0]})|(?:{unit}){_OF}(?:{_SERVICE})"
 
 
 # Other wordings and languages. Of a column's several patterns, the first that is found is used.
 _LIKELY = {
     "id": (
         f"id|uid|uuid|identifier|identifiant|matricule|matricula|matricola|(?:{_PERSON})(?:{_NUMBER})"
-        f"|(?:{_NUMBER}){_OF}(?:{_PERSON})",
+        f"|(?:{_NUMBER})(?:de|di|d)?(?:{_PERSON})",
         "(?:our)?ref(?:erence)?(?:no|number)?|idn(?:o|r|umber)|referencia|referenz|kennung|nino|ssn"
         "|bsn|nif|dni|cpf|cpr(?:nr|nummer)?|codicefiscale|ahv(?:nr|nummer)",
     ),
@@ -120,7 +120,7 @@ _LIKELY = {
         f"|datepensionableservice(?:commenced|started)|{_DATE}{_OF}"
         "(?:affiliation|adhesion|afiliacion|iscrizione|adesao)",
         f"(?:dateof|date)?(?:{_JOIN}|hired?|employment|employed)(?:company|service)?(?:date|on)?"
-        "|(?:employment)?startdate|datestarted|doh|doj|eintritt(?:sdatum)?|diensteintritt"
+        "|(?:employment)?startdate|datestarted|(?:date)?commenced|doh|doj|eintritt(?:sdatum)?|diensteintritt"
         f"|(?:datum)?indienst(?:treding)?(?:datum)?|{_DATE}{_OF}"
         "(?:entree|embauche|ingreso|alta|assunzione|admissao)|anstallningsdatum|ansettelsesdato"
         "|ansaettelsesdato",

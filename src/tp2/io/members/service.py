@@ -47,7 +47,8 @@ def name_by_cells(table: Records, matched: Matched, options: Options) -> None:
             return
         for beside in {index + 1, index + 2} & set(matched.unread()):
             if name not in named | dict(options.columns) and re.fullmatch(
-                f"(?:and)?(?:{unit})", bare(table.header[beside])
+                f"(?:and|plus|additional|extra|odd|completed)?(?:{unit})",
+                bare(table.header[beside]),
             ):
                 named[name], matched.ranks[name] = beside, 1
 
