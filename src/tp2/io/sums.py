@@ -68,6 +68,13 @@ def rounding(parts: Floats, total: float) -> float:
     return float(min(step, 0.005 * abs(total)) + 1e-9 * abs(total))
 
 
+def may_hold_summaries(table: Records, summed: Sequence[int]) -> bool:
+    """Whether a table is worth searching."""
+    if len(table) <= _SHORT:
+        return len(table) > 2 and bool(summed)
+    return any(_stands_out(table[index]) for index in summed[:_COLUMNS])
+
+
 def summaries(
     table: Records, summed: Sequence[int], averaged: Sequence[int], worded: Mask
 ) -> list[Summary]:
@@ -79,10 +86,6 @@ def summaries(
         averaged: The columns in which a total holds a mean, if anything.
         worded: The rows whose label has a word for a total.
     """
-    if len(table) < 3 or not summed:
-        return []
-    if len(table) > _SHORT and not any(_stands_out(table[i]) for i in summed[:_COLUMNS]):
-        return []
     search = _Search(table, summed, averaged, worded)
     best: dict[int, Summary] = {}
     for found in search.found() if search.sums else ():

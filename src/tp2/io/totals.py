@@ -11,7 +11,7 @@ from tp2.errors import Faults, InputError, doubt
 from tp2.io.columns import rows_named
 from tp2.io.grid import Cell, Column, Records, text_of
 from tp2.io.grid.cells import Mask
-from tp2.io.sums import SURE, Summary, figures_of, rounding, summaries
+from tp2.io.sums import SURE, Summary, figures_of, may_hold_summaries, rounding, summaries
 from tp2.io.wording import Vocabulary, fold
 
 _TOTAL = r"tota(?:ls?|al|le|les|ux|li|lt|is)|(?:ins)?gesamt|gesamtsumme|summe|i alt|yhteensa|razem"
@@ -61,13 +61,13 @@ def without_total(
     ends = [end for end in (-1, 0) if len(table) > 1 and not kept[end]]
     end = next((end for end in ends if TOTAL.fullmatch(_label(table, end, groups))), None)
     rest = table if end is None else table.take(slice(-1) if end else slice(1, None))
-    found = summaries(rest, summed, averaged, _hinted(rest, summed))
+    found = _summaries(rest, summed, averaged)
     # A label that may be a name settles it where the figures agree.
     for one in found if end is None else ():
         sure = one.kind == "total" and len(one.block) == len(table) - 1 and one.bits >= SURE
         if sure and not kept[one.position] and _is_hint(_label(table, one.position, groups)):
             rest = table.take(slice(one.block.start, one.block.stop))
-            found = summaries(rest, summed, averaged, _hinted(rest, summed))
+            found = _summaries(rest, summed, averaged)
             _judge(rest, found, groups, keep_rows)
             return rest, [*notes, _left_out(table, one.position)]
     _judge(rest, found, groups, keep_rows)
@@ -130,10 +130,16 @@ def _is_hint(cell: Cell) -> bool:
     return isinstance(cell, str) and not cell[:1].isdigit() and bool(_HINT.values_in(cell[:80]))
 
 
+def _summaries(table: Records, summed: Sequence[int], averaged: Sequence[int]) -> list[Summary]:
+    if not may_hold_summaries(table, summed):
+        return []
+    return summaries(table, summed, averaged, _hinted(table, summed))
+
+
 def _hinted(table: Records, summed: Sequence[int]) -> Mask:
     """The rows with a word for a total in one of their first cells, if most rows have none."""
     hinted, ends = np.zeros(len(table), dtype=np.bool_), _ends(table)
-    for index in range(len(table.header))[: _LABELS * bool(summed)]:
+    for index in range(len(table.header))[:_LABELS]:
         if index not in summed:
             found = table[index].take(ends).where(_is_hint)
             hinted[ends] |= found & (2 * found.sum() <= len(found))
