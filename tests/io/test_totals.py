@@ -101,3 +101,8 @@ def test_skip_rows_may_name_a_note_or_a_row_of_units():
     assert without_rows(table, [2, 4]).rows.tolist() == [2]
     with pytest.raises(InputError, match="row 5 is not a row of data"):
         without_rows(table, [5])
+
+
+@pytest.mark.filterwarnings("error")
+def test_figures_of_any_size_are_weighed_without_overflow():
+    assert kept("A,60,1e-300,1e99", "B,1e99,1e-300,1e49", "C,1e-300,0,1e308", "D,0,1e-300,inf") == 4

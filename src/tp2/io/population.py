@@ -153,6 +153,8 @@ def _table(source: Source, names: tuple[str, ...], layout: _Layout) -> Records:
     others = value_columns(table)
     test = headed(*([layout.column] if layout.column else names))
     found = [index for index in others if any(map(test, table.headings[index].names))]
+    if not others:
+        raise InputError.at(table.grid.place(table.header_row), "has no column named 'value'")
     if len(found := found or others * (layout.column is None)) != 1:
         raise InputError.at(
             table.grid.place(table.header_row),

@@ -53,7 +53,8 @@ def figures_of(column: Column) -> Floats:
     if mark is None and not np.array_equal(read.point, read.comma, equal_nan=True):
         mark = "," if grid.decimal_marks == {","} else "."
     values = read.comma if mark == "," else read.point
-    return np.where(np.abs(values) < 1e100, values, np.nan)
+    size = np.abs(values)
+    return np.where(size < 1e50, np.where(size < 1e-50, 0.0, values), np.nan)
 
 
 def last_digit(values: Floats) -> float:
@@ -262,7 +263,7 @@ class _Search:
         reach = 0.5 * digit + 0.5 * last_digit(parts) * (last_digit(parts) < 1) + 1e-9 * abs(value)
         if min(abs(mean - value) for mean in means) > reach:
             return None
-        step = max(_grain(np.append(parts[:2_000], value)), reach, 1e-300)
+        step = max(_grain(np.append(parts[:2_000], value)), reach, 1e-50)
         return float(min(np.log2(max(np.ptp(parts) / step, 1)), most))
 
 
