@@ -119,6 +119,7 @@ def test_each_form_gives_the_clean_payments(read, text, options):
         ("Year,amount\n2026/27,1\n2027/29,1\n", MARCH, "row 3.*is not a year"),
         ("Date,amount\n2026-01-01,1\n", NEW_YEAR, 'set labelled_by to "start"'),
         ("Year ending June,amount\n2027,1\n2028,1\n", MARCH, "end with month 6"),
+        ("term,amount\n1,100\n1e308,90\n30,7\n", {}, "row 3.*more than 150 years"),
         (f"term,Montant cumulé{ROWS}", {}, "set cumulative"),
         (f"Cumulative payments\nterm,amount{ROWS}", {}, "set cumulative"),
         (f"term,Montant (euros courants){ROWS}", {}, 'nominal, but terms is "real"'),

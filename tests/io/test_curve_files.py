@@ -110,6 +110,7 @@ def test_terms(years, texts):
         ("term,rate %\n6,3.1\n12,3.2\n120,4.3\n", {"term_unit": "months"}),
         ("Tenor_M,rate %\n6,3.1\n12,3.2\n120,4.3\n", {}),
         ("Date:,2025-03-31\nOkres,Stopa %\n0.5,3.1\n1,3.2\n10,4.3\n", {}),
+        ("10Y,1Y,6M,Date\n4.3,3.2,3.1,2025-03-31\n", ZERO),
         ("Tenor,Unit,Rate %\n6,M,3.1\n1,Y,3.2\n10,Y,4.3\n", {}),
         ("Stopa %,Okres\n4.3,10 lat\n3.2,1Y\n3.1,6M\n", {}),
         ("Stopa %,Okres\n3.1,0.5\n3.2,1\n4.3,10\n", {}),
@@ -219,6 +220,7 @@ def test_a_stated_compounding_is_used_and_cannot_be_contradicted(read, compoundi
         ("term,value\n1,0.97\n10,0.7\n", {}, 'set kind to "discount"'),
         ("Gilts\nDate,6 Mo,1 Yr,10 Yr\n2025-03-31,3.1,3.2,4.3\n", {}, "set kind"),
         ("Date,1 Yr,2 Yr,10 Yr\n31/03/2025,3.1,3.2,4.3\n", {"compounding": None}, "set kind"),
+        ("Date,9223372036854775808,10Y\n2024-01-31,term,4.1\n", {}, "set kind"),
         ("Date,1Y,12M\n2025-03-31,3.1,3.2\n", ZERO, "given twice"),
     ],
 )

@@ -123,7 +123,7 @@ def _form(column: Column) -> str:
 
 def _spacing(times: Floats) -> float | None:
     """The length of a period shorter than a year, if the rows follow each other by one."""
-    gaps = np.diff(np.unique(times))
+    gaps = np.diff(np.unique(times.clip(-OLDEST_AGE, OLDEST_AGE)))
     even = (n for n in (2, 4, 12) if len(gaps) and np.abs(gaps * n - 1).max() < 0.15)
     return next((1 / n for n in even), None)
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -30,7 +30,7 @@ from tp2.io.term_columns import (
     term_heading,
     unit_around,
 )
-from tp2.io.terms import letter_j, marked_number, split_term, term_in_years, terms_in, unit_in
+from tp2.io.terms import letter_j, split_term, term_in_years, terms_in, unit_in
 from tp2.io.wording import fold
 
 _ASIDES = re.compile(r"\b(?:(?:extra|inter|estra)pol|estim|indicat|provis|note)\w*|[^\w%]|\d")
@@ -42,23 +42,31 @@ def _coded(cell: Cell, prefixes: set[str]) -> tuple[float, str] | None:
     return (float(found[2]), found[1]) if found and found[1] in prefixes else None
 
 
+def _label_column(header: Sequence[Cell]) -> int:
+    return next((index for index, cell in enumerate(header) if is_date_heading(cell)), 0)
+
+
 def _is_header(grid: Grid, row: int) -> bool:
     cells = grid.row(row)
-    if len(cells) < 2 or is_term(cells[0]) or is_day(cells[0]) or number_in(cells[0]):
+    label = _label_column(cells)
+    if len(cells) < 2 or is_term(cells[label]) or is_day(cells[label]) or number_in(cells[label]):
         return False
-    if any(term_heading(cell) in (0, 1) for cell in cells[1:]):
+    if any(term_heading(cell) in (0, 1) for i, cell in enumerate(cells) if i != label):
         return False
-    worded = {i: found for i, cell in enumerate(cells) if i and (found := split_term(cell))}
-    bare = {i: n for i, c in enumerate(cells) if i and is_term(c) and (n := number_in(c))}
-    below = [grid.row(other) for other in grid.filled_rows(row + 1, row + 20)[:4].tolist()]
+    worded = {
+        i: found for i, cell in enumerate(cells) if i != label and (found := split_term(cell))
+    }
+    bare = {i: n for i, c in enumerate(cells) if i != label and is_term(c) and (n := number_in(c))}
+    rows = grid.filled_rows(row + 1, row + 20)[:4].tolist()
+    below, labels = [grid.row(other) for other in rows], [grid.cell(other, label) for other in rows]
     terms = {index: term for index, (term, _) in worded.items()} | bare
-    if not terms or any(is_term(other[0]) for other in below):
+    if not terms or any(map(is_term, labels)):
         return False
     if not any(
         number_in(other[i]) is not None for other in below[:2] for i in terms if i < len(other)
     ):
         return any(map(is_date_heading, cells)) and len(worded) > 1
-    dated = any(map(is_date_heading, cells)) or any(is_day(other[0]) for other in below)
+    dated = any(map(is_date_heading, cells)) or any(map(is_day, labels))
     if dated and any(map(term_in_years, cells)):
         return True
     coded = (_coded(cell, {words for _, words in worded.values()}) for cell in cells)
@@ -85,14 +93,14 @@ def _columns(
     bare = [
         index
         for index in table.others
-        if index not in (label, *found)
-        and (number_in(table.header[index]) is not None or marked_number(table.header[index]))
+        if index not in (label, *found) and is_term(table.header[index])
     ]
     if bare:
         over = table.headings[bare[0]]
         corner = "" if dated and is_date_heading(table.header[label]) else table.header[label]
         heading = " ".join([corner, over.banner, *over.doubtful, over.unit])
-        row = next(r for r in reversed(table.header_rows) if is_term(table.grid.cell(r, bare[0])))
+        rows = (r for r in reversed(table.header_rows) if is_term(table.grid.cell(r, bare[0])))
+        row = next(rows, table.header_row)
         stated = unit or (None if unit_in(heading) else unit_around(table))
         terms = terms_in(cells_on_end(table.grid, row, row, bare), heading, stated, "term_unit")
         found |= {index: (term, "") for index, term in zip(bare, terms.tolist(), strict=True)}
@@ -136,7 +144,7 @@ def terms_along_the_top(grid: Grid, stated: Stated, several_sheets: bool) -> Ite
     if (row := next((r for r in grid.header_choices() if _is_header(grid, r)), None)) is None:
         return
     table = grid.table_at(row)
-    label = next((i for i, text in enumerate(table.header) if is_date_heading(text)), 0)
+    label = _label_column(table.header)
     dated = is_date_heading(table.header[label]) and not holds_words(table, label)
     dated = dated or mostly(table[label], is_day)
     if not (columns := _columns(table, label, dated, stated.term_unit)):
