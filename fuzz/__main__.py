@@ -16,6 +16,7 @@ import atheris
 with atheris.instrument_imports(include=["tp2"]):
     from fuzz import inputs
     from fuzz.readers import READERS, attempt
+    from tp2.errors import InputWarning
 
 CPU_SECONDS_AN_INPUT = 5
 SOUND_KEPT = 2_000
@@ -49,7 +50,7 @@ class Run:
             signal.setitimer(signal.ITIMER_PROF, 0)
             self.record(error, data)
         signal.setitimer(signal.ITIMER_PROF, 0)
-        if time.monotonic() - self.wall >= self.seconds:
+        if time.process_time() - self.cpu >= self.seconds:
             self.finish()
 
     def mutate(self, data, most, seed):
@@ -87,7 +88,7 @@ class Run:
 def main():
     parser = argparse.ArgumentParser(prog="python -m fuzz", description=__doc__)
     parser.add_argument("reader", choices=READERS)
-    parser.add_argument("--seconds", type=float, default=600)
+    parser.add_argument("--seconds", type=float, default=600, help="of CPU")
     parser.add_argument("--folder", type=Path, default=Path(tempfile.gettempdir(), "tp2-fuzz"))
     parser.add_argument("--replay", type=Path, help="run this saved input alone")
     options = parser.parse_args()
@@ -95,15 +96,17 @@ def main():
     for part in ("corpus", "findings", "files"):
         (folder / part).mkdir(parents=True, exist_ok=True)
     warnings.simplefilter("error", RuntimeWarning)
+    warnings.simplefilter("ignore", InputWarning)
     if options.replay:
         accepted = attempt(options.reader, options.replay.read_bytes(), folder / "files")
         return print("accepted" if accepted else "refused")
-    if not any((folder / "corpus").iterdir()):
-        for number, seed in enumerate(READERS[options.reader].seeds()):
-            (folder / "corpus" / f"seed-{number}").write_bytes(seed)
+    for number, seed in enumerate(READERS[options.reader].seeds()):
+        (folder / "corpus" / f"seed-{number}").write_bytes(seed)
     signal.signal(signal.SIGPROF, _hang)
     resource.setrlimit(resource.RLIMIT_DATA, (MEMORY_BYTES, MEMORY_BYTES))
     flags = [f"-artifact_prefix={folder}/findings/", "-max_len=40000", "-verbosity=0"]
+    # libFuzzer's own limits count wall time, which a busy machine stretches.
+    flags += ["-timeout=3600", "-report_slow_units=3600"]
     run = Run(options.reader, folder, options.seconds)
     signal.signal(signal.SIGTERM, lambda *_: run.finish())
     atheris.Setup(
