@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from tp2._frozen import Floats, assign
 from tp2.benefits import Benefits
 from tp2.benefits.retirement import retirement_span
-from tp2.errors import Faults, InputError
+from tp2.errors import Faults, InputError, gathered_doubts
 from tp2.members.doubts import doubt_status
 from tp2.members.grouping import group_members
 from tp2.members.members import SEXES, STATUSES, Codes, Members
@@ -111,7 +111,7 @@ class Fund:
 
     def grouped(self) -> Fund:
         """The same fund, with its members replaced by `cohorts`."""
-        return replace(self, members=self.cohorts, retirement_ages={})
+        return self._with(self.cohorts)
 
     def accruing(self) -> Fund | None:
         """The fund of what one more year's service earns, or None if nothing accrues.
@@ -133,7 +133,12 @@ class Fund:
             accruing_pension=np.zeros(len(cohorts)),
             tranches={name: cohorts.accruing_pension * (name == names[-1]) for name in names},
         )
-        return replace(self, members=members.select(earning), retirement_ages={})
+        return self._with(members.select(earning))
+
+    def _with(self, cohorts: Members) -> Fund:
+        """The same fund for some of its cohorts. Its doubts have been given already."""
+        with gathered_doubts():
+            return replace(self, members=cohorts, retirement_ages={})
 
     def _retirement_ages(self, faults: Faults) -> Floats:
         members = self.members

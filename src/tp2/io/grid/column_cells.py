@@ -100,4 +100,5 @@ class ColumnCells:
     @cached_property
     def has_day_numbers(self) -> bool:
         """Whether `dates` takes whole numbers as a spreadsheet's days: some have five digits."""
-        return any((dates.day_number(cell) or 0) >= 10_000 for cell in self.distinct.values)
+        cells = (c for c in self.distinct.values if not isinstance(c, str) or c[:5].isdigit())
+        return any((dates.day_number(cell) or 0) >= 10_000 for cell in cells)

@@ -162,12 +162,12 @@ def _patterns(sure: bool) -> list[tuple[str, int, re.Pattern[str]]]:
 
 
 @functools.lru_cache(maxsize=4096)
-def column_named(heading: str) -> tuple[str, int] | None:
+def column_named(heading: str, *, likely: bool = True) -> tuple[str, int] | None:
     """The column that a heading means, and its rank: 0 if that is sure, and more if less so."""
     if heading[:1].isdigit():
         return None
     for sure, text in ((True, key(heading[:80])), (False, bare(heading[:80].replace("#", " no")))):
-        for name, rank, pattern in _patterns(sure):
+        for name, rank, pattern in _patterns(sure) if sure or likely else ():
             if pattern.fullmatch(text):
                 return name, rank
     return None
@@ -176,7 +176,7 @@ def column_named(heading: str) -> tuple[str, int] | None:
 def corner_of(heading: str) -> str | None:
     """What runs across a grid whose first heading is such as "Age / service"."""
     text = bare(heading)
-    if age := re.match(f"(?:{_AGE})(?:band|group)?(?:by|and|x|vs)?", text):
+    if (age := re.match(f"(?:{_AGE})(?:band|group)?(?:by|and|x|vs)?", text)) and age[0] != text:
         name, _ = column_named(text[age.end() :]) or ("", 0)
         return name if name in ACROSS else None
     return None

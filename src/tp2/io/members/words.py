@@ -46,8 +46,6 @@ SPELLINGS = {
     "sex": ("female", "male", "unknown"),
     "status": ("active", "deferred", "pensioner", "dependant"),
 }
-_IN_CELL = {word: re.compile(f"{_WORDS[word]}|{_CODES[word]}") for word in _WORDS}
-_IN_TEXT = {word: re.compile(_WORDS[word]) for word in _WORDS}
 _ONE_WORD = re.compile(r"\b(in|en) (?=service|payment|suspenso)|(?<=deferred) pensioners?")
 _NEGATION = re.compile(
     r"\b(?:non|not|no|excl\w*|except|without|hors|sans|ohne|nicht|niet|zonder|sin|senza|sem|ej)\b"
@@ -62,7 +60,14 @@ def bare(cell: Cell) -> str:
 def meaning(cell: Cell, name: str) -> str | None:
     """The sex or status that a cell holds, whatever else is in its column."""
     text = bare(cell)
-    return next((word for word in SPELLINGS[name] if _IN_CELL[word].fullmatch(text)), None)
+    if text in SPELLINGS[name]:
+        return text
+    coded = (word for word in SPELLINGS[name] if re.fullmatch(_CODES[word], text))
+    return next(coded, None) or _word(text, name)
+
+
+def _word(text: str, name: str) -> str | None:
+    return next((word for word in SPELLINGS[name] if re.fullmatch(_WORDS[word], text)), None)
 
 
 def meanings(
@@ -95,8 +100,8 @@ def named_in(text: str, name: str) -> tuple[set[str], str]:
     text = fold(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text[:500]))
     found, others = set(), []
     for word in re.findall(r"[^\W\d_]+", _ONE_WORD.sub(lambda m: m[1] or "", text)):
-        if said := [each for each in SPELLINGS[name] if _IN_TEXT[each].fullmatch(word)]:
-            found.add(said[0])
+        if said := _word(word, name):
+            found.add(said)
         else:
             others.append(word)
     return set() if _NEGATION.search(text) else found - {"unknown"}, " ".join(others)
