@@ -182,3 +182,10 @@ def test_the_sheet_of_payments_is_found_beside_a_curve(tmp_path):
             sheet.append(row)
     book.save(tmp_path / "book.xlsx")
     assert read_cash_flows(tmp_path / "book.xlsx", terms="real").amounts.tolist() == [6]
+
+
+def test_a_row_that_is_kept_is_not_taken_for_a_total(read):
+    text = f"term,amount{ROWS}Total,350\n"
+    assert read(text).amounts.sum() == 350
+    with pytest.raises(InputError, match="row 4, column 'term': 'Total' is not a number"):
+        read(text, keep_rows=[4])

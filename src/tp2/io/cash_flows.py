@@ -42,6 +42,7 @@ def read_cash_flows(
     year_end_month: int | None = None,
     sheet: str | None = None,
     skip_rows: Collection[int] = (),
+    keep_rows: Collection[int] = (),
     decimal: str | None = None,
     date_order: str | None = None,
     name: str = "",
@@ -68,6 +69,7 @@ def read_cash_flows(
             for fiscal years, and for calendar years unless the valuation is at the turn of a year.
         sheet: The sheet, where several hold such a table.
         skip_rows: Rows that are not payments, such as a subtotal, by their numbers in the file.
+        keep_rows: Rows that are payments, though they look like a total.
         decimal: "." or ",", where the file does not show which is its decimal mark.
         date_order: "dmy" or "mdy", where the dates do not show which they use.
         name: What reports call the fund.
@@ -115,7 +117,7 @@ def read_cash_flows(
         table = without_rows(_table(grids, time_column), skip_rows)
         with faults.catching():
             index = _amounts(table, column, terms)
-            table = without_total(table, [index])[0]
+            table = without_total(table, [index], keep_rows=keep_rows)[0]
             labels = [other for other in table.others if holds_words(table, other)]
             said = with_labels(Said.of(table, index), table, labels)
             amounts = money(table, index, said, terms)

@@ -33,6 +33,7 @@ class CashFlowFile(Section):
     year_end_month: int | None = None
     sheet: str | None = None
     skip_rows: list[int] | None = None
+    keep_rows: list[int] | None = None
     decimal: str | None = None
     date_order: str | None = None
     time_unit: str | None = None
