@@ -1,7 +1,9 @@
 """Fuzz one reader. Each distinct finding is saved, and the run carries on."""
 
 import argparse
+import importlib
 import os
+import pkgutil
 import resource
 import signal
 import sys
@@ -16,7 +18,12 @@ import atheris
 with atheris.instrument_imports(include=["tp2"]):
     from fuzz import inputs
     from fuzz.readers import READERS, attempt
+    from tp2 import io
     from tp2.errors import InputWarning
+
+    # A module that a reader imports only when it needs it would otherwise not guide the search.
+    for module in pkgutil.walk_packages(io.__path__, "tp2.io."):
+        importlib.import_module(module.name)
 
 CPU_SECONDS_AN_INPUT = 5
 SOUND_KEPT = 2_000

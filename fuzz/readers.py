@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
-from fuzz import inputs, samples
+from fuzz import inputs, layouts, samples
 from tp2 import io
 from tp2.errors import InputError
 from tp2.io import population
@@ -95,10 +95,10 @@ def history(path, plain, **options):
 
 
 def people(path, plain, **options):
-    if options:
+    if "measure" in options:
         _within(population.read_projected_mortality(path, 2020, **options).table.rates, 0, 1)
         return
-    found = population.read_population(path, 2020)
+    found = population.read_population(path, 2020, **options)
     _within(found.values, 0, 1e12)
     if plain is not None:
         plain = plain[plain[:, 0] >= 2020]
@@ -155,24 +155,25 @@ class Reader:
     tabular: bool = True
 
     def seeds(self):
-        found = [text.encode() for text, _ in self.samples()]
-        yield from (bytes([number, inputs.FILE]) + text for number, text in enumerate(found))
+        found = [file.encode() if isinstance(file, str) else file for file, _ in self.samples()]
+        for number, (form, body) in enumerate(map(inputs.open_form, found)):
+            yield bytes([number, form]) + body
         if self.tabular:
             yield from (bytes([0, form]) + body for form, body in inputs.other_forms(found[0]))
 
 
 READERS = {
-    "members": Reader(members, lambda: samples.MEMBERS),
-    "cash_flows": Reader(cash_flows, lambda: samples.CASH_FLOWS),
-    "mortality": Reader(mortality, lambda: samples.MORTALITY),
-    "improvement": Reader(improvement, lambda: samples.IMPROVEMENT),
-    "curve": Reader(curve, lambda: samples.CURVE),
-    "deaths": Reader(deaths, lambda: samples.DEATHS),
-    "history": Reader(history, lambda: samples.HISTORY),
-    "population": Reader(people, lambda: samples.POPULATION),
+    "members": Reader(members, lambda: samples.MEMBERS + layouts.MEMBERS),
+    "cash_flows": Reader(cash_flows, lambda: samples.CASH_FLOWS + layouts.CASH_FLOWS),
+    "mortality": Reader(mortality, lambda: samples.MORTALITY + layouts.MORTALITY),
+    "improvement": Reader(improvement, lambda: samples.IMPROVEMENT + layouts.IMPROVEMENT),
+    "curve": Reader(curve, lambda: samples.CURVE + layouts.CURVE),
+    "deaths": Reader(deaths, lambda: samples.DEATHS + layouts.DEATHS),
+    "history": Reader(history, lambda: samples.HISTORY + layouts.HISTORY),
+    "population": Reader(people, lambda: samples.POPULATION + layouts.POPULATION),
     "case": Reader(case, samples.cases, tabular=False),
     "result": Reader(result, samples.results, tabular=False),
-    "scenarios": Reader(scenarios, lambda: samples.SCENARIOS),
+    "scenarios": Reader(scenarios, lambda: samples.SCENARIOS + layouts.SCENARIOS),
 }
 
 
@@ -195,7 +196,7 @@ def attempt(name, data, folder):
         options = known[choice % len(known)][1]
     if reader.tabular:
         sample = known[0][0].encode()
-        if options == known[0][1] and form <= inputs.ZIPPED:
+        if options == known[0][1] and form <= inputs.COLUMNS:
             plain = _plain(body, sample)
         body = inputs.file_of(form, body, sample)
     path = folder / "input"

@@ -94,15 +94,29 @@ SCENARIOS = [
     (_rows("trial,time,inflation,equity,dividend,short rate,nominal 5y", _PATHS),
      {"inflation_share": 0.5, **_ANNUAL}),
 ]  # fmt: skip
+_FILE_KEYS = {
+    '"members.csv"': '\nheader_rows = 1\ncentury = 1900\ndate_order = "dmy"\nencoding = "cp1252"\n'
+    'decimal = "."\nskip_rows = [2]\nmissing = ["?"]\nmultiply = { salary = 1 }',
+    '"mortality.csv"': ', age_column = 1, header_rows = [1], interpolate = "linear", percent = 95',
+    '"real_curve.csv"': ', term_column = "term", term_unit = "years", century = 1950, '
+    'header_rows = 1, kind = "zero", unit = "decimal"',
+}
 
 
 @functools.cache
 def cases():
-    """The examples' case files without their comments, each with its folder's name."""
-    return [
+    """The examples' case files without their comments, each with its folder's name.
+
+    The last is given again with the keys that say how to read a file.
+    """
+    found = [
         (re.sub(r"(?m)(^| )# .*", "", path.read_text("utf-8")), {"example": path.parent.name})
         for path in sorted(EXAMPLES.glob("*/case.toml"))
     ]
+    text, options = found[-1]
+    for old, more in _FILE_KEYS.items():
+        text = text.replace(old, old + more)
+    return [*found, (text, options)]
 
 
 @functools.cache

@@ -9,6 +9,8 @@ from fuzz.readers import READERS, attempt
 from tp2 import InputError
 from tp2.pricing.saved import result_from_json
 
+pytestmark = pytest.mark.filterwarnings("ignore::tp2.errors.InputWarning")
+
 
 @pytest.mark.parametrize("name", READERS)
 def test_every_seed_is_accepted_and_passes_its_checks(name, tmp_path):
