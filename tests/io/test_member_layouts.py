@@ -97,3 +97,10 @@ def test_the_statuses_side_by_side():
     assert members == Members(
         [60, 60], "unknown", [2, 1], [20, 15], status=["deferred", "pensioner"]
     )
+
+
+def test_a_member_who_looks_like_a_total():
+    text = "id,age,pension|1,70,3|2,72,4|,71,7"
+    with pytest.raises(InputError, match="keep_rows"):
+        read(text)
+    assert read(text, keep_rows=[4]).accrued_pension.sum() == 14

@@ -36,6 +36,7 @@ class MemberFile(Section):
     multiply: dict[str, float] | None = None
     missing: list[str] | None = None
     skip_rows: list[int] | None = None
+    keep_rows: list[int] | None = None
     salaries: str | None = None
     salaries_sheet: str | None = None
     decimal: str | None = None

@@ -107,6 +107,7 @@ def _without_total(
         summed if holds == "count" else [],
         [named["group"]] if "group" in named else [],
         [named[name] for name in ("age", "service") if name in named],
+        keep_rows=options.keep_rows,
     )
     converter = Converter(len(table), options, faults)
     converter.notes += notes

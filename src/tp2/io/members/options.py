@@ -35,6 +35,7 @@ class Options:
     multiply: Mapping[str, float] = field(default_factory=dict)
     missing: Collection[str] = ()
     skip_rows: Collection[int] = ()
+    keep_rows: Collection[int] = ()
     salaries: Source | None = None
     salaries_sheet: str | None = None
     decimal: str | None = None

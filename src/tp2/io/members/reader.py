@@ -38,6 +38,7 @@ def read_members(
     multiply: Mapping[str, float] | None = None,
     missing: Collection[str] | None = None,
     skip_rows: Collection[int] | None = None,
+    keep_rows: Collection[int] | None = None,
     salaries: Source | None = None,
     salaries_sheet: str | None = None,
     decimal: str | None = None,
@@ -72,6 +73,7 @@ def read_members(
         multiply: A factor for an amount or for service, such as `{"accrued_pension": 12}`.
         missing: What else stands for an empty amount, such as "0".
         skip_rows: Rows that are not members, such as a subtotal, by their numbers in the file.
+        keep_rows: Rows that look like a total but are members, by the same numbers.
         salaries: A second file, with salaries by the same ages and service as the counts.
         salaries_sheet: The sheet that holds those salaries.
         decimal: "." or ",", where the file does not show which is its decimal mark.
