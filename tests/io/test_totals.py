@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from tp2 import InputError
+from tp2 import InputError, read_members
 from tp2.errors import InputWarning, gathered_doubts
 from tp2.io.columns import without_rows
 from tp2.io.grid import Spelling, grids_in
@@ -91,7 +91,7 @@ def test_a_long_list_is_searched_when_an_end_stands_out():
 
 @pytest.mark.parametrize("label", ["Total", "Overall", "Kokku", "Total Oil"])
 def test_keep_rows_says_that_a_row_is_data(label):
-    assert kept(*STAFF, f"{label},71.8,54,630870", keep_rows=[5]) == 4
+    assert kept(*STAFF, f"{label},71.8,54,630870", keep_rows=[5, 9]) == 4
     with pytest.raises(InputError, match="put 5 in skip_rows, and otherwise in keep_rows"):
         kept(*STAFF, "Kokku,71.8,54,630870", keep_rows=[])
 
@@ -106,3 +106,12 @@ def test_skip_rows_may_name_a_note_or_a_row_of_units():
 @pytest.mark.filterwarnings("error")
 def test_figures_of_any_size_are_weighed_without_overflow():
     assert kept("A,60,1e-300,1e99", "B,1e99,1e-300,1e49", "C,1e-300,0,1e308", "D,0,1e-300,inf") == 4
+
+
+def test_a_member_who_looks_like_a_total_is_kept_when_named(tmp_path):
+    path = tmp_path / "m.csv"
+    path.write_text("Name,Age,Pension\nAl,70,10000\nBo,72,20000\nCy,75,35000\nDi,72,65000\n")
+    with pytest.raises(InputError, match="put 5 in skip_rows, and otherwise in keep_rows"):
+        read_members(path)
+    assert read_members(path, keep_rows=[5]).accrued_pension.sum() == 130_000
+    assert read_members(path, skip_rows=[5]).accrued_pension.sum() == 65_000

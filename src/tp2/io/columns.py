@@ -68,8 +68,10 @@ def _plain(table: Records, name: str) -> Floats:
     return values
 
 
-def rows_named(table: Records, option: str, numbers: Collection[int]) -> Mask:
-    """Which of the table's rows an option lists, by their numbers in the file."""
+def rows_named(
+    table: Records, option: str, numbers: Collection[int], *, strict: bool = True
+) -> Mask:
+    """Which of the table's rows an option lists. Unless `strict`, it may list other rows too."""
     if isinstance(numbers, str) or not isinstance(numbers, Collection):
         raise InputError.at(option, "must be a list of row numbers")
     if not len(numbers):
@@ -78,7 +80,7 @@ def rows_named(table: Records, option: str, numbers: Collection[int]) -> Mask:
     faults, apart = Faults(), {*table.note_rows.tolist(), *table.header_rows[1:]}
     for row in numbers:
         valid = faults.number(option, row, least=1, whole=True)
-        if valid and row - 1 not in apart and row - 1 not in table.rows:
+        if valid and strict and row - 1 not in apart and row - 1 not in table.rows:
             faults.add(option, f"row {row} is not a row of data in {table.place()}")
     faults.check()
     return np.isin(table.rows + 1, list(numbers))

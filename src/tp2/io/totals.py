@@ -57,7 +57,8 @@ def without_total(
         keep_rows: The rows that the user says are data; None if the reader has no such option.
     """
     notes = [f"The note in {_row(table, row)} is left out." for row in table.note_rows[::-1]]
-    kept = rows_named(table, "keep_rows", () if keep_rows is None else keep_rows)
+    # One list may serve several tables, such as counts above salaries.
+    kept = rows_named(table, "keep_rows", () if keep_rows is None else keep_rows, strict=False)
     ends = [end for end in (-1, 0) if len(table) > 1 and not kept[end]]
     end = next((end for end in ends if TOTAL.fullmatch(_label(table, end, groups))), None)
     rest = table if end is None else table.take(slice(-1) if end else slice(1, None))
