@@ -15,6 +15,9 @@ from pathlib import Path
 
 import atheris
 
+# Arrow's own allocator reserves a gigabyte at once, which would count against MEMORY_BYTES.
+os.environ["ARROW_DEFAULT_MEMORY_POOL"] = "system"
+
 with atheris.instrument_imports(include=["tp2"]):
     from fuzz import inputs
     from fuzz.readers import READERS, attempt

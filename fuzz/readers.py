@@ -206,5 +206,7 @@ def attempt(name, data, folder):
     except InputError as error:
         if not error.faults or "BROKEN" in str(error).replace(body.decode(errors="replace"), ""):
             raise AssertionError("the refusal names no cause") from error
+        if "too large for the memory" in str(error):
+            raise MemoryError("a small file used all the memory") from error
         return False
     return True

@@ -23,6 +23,15 @@ def test_a_result_that_differs_from_a_plain_parse_is_a_finding(tmp_path, monkeyp
         attempt("mortality", bytes([0, inputs.FILE]) + b"age,qx\n60,0.5\n", tmp_path)
 
 
+def test_a_refusal_for_want_of_memory_is_a_finding(tmp_path, monkeypatch):
+    def exhausted(*arguments):
+        raise MemoryError
+
+    monkeypatch.setattr("tp2.io.grid.delimited.find_delimiter", exhausted)
+    with pytest.raises(MemoryError):
+        attempt("mortality", bytes([0, inputs.FILE]) + b"age,qx\n60,0.5\n", tmp_path)
+
+
 def test_a_saved_result_with_an_impossible_figure_is_refused():
     saved = json.loads(samples.results()[1][0])
     for change in ({"price": 10**400}, {"seconds": float("inf")}, {"standard_error": -1}):
