@@ -37,3 +37,14 @@ def test_a_saved_result_with_an_impossible_figure_is_refused():
     for change in ({"price": 10**400}, {"seconds": float("inf")}, {"standard_error": -1}):
         with pytest.raises(InputError, match=r"too large|at least 0"):
             result_from_json(json.dumps(saved | change), "saved")
+
+
+@pytest.mark.parametrize("key", ["name", "unit"])
+def test_a_saved_result_with_a_damaged_label_is_refused(key):
+    saved = json.loads(samples.results()[1][0])
+    for label in (float("nan"), [None], {}):
+        saved["fund"][key] = label
+        with pytest.raises(InputError, match=rf"CashFlowFund\.{key}: must be text"):
+            result_from_json(json.dumps(saved), "saved")
+    saved["fund"][key] = 2025
+    assert getattr(result_from_json(json.dumps(saved), "saved").fund, key) == 2025

@@ -45,7 +45,14 @@ def _built(value: Any) -> Any:
         return value
     fields = {key: _built(entry) for key, entry in value.items()}
     # A user's own key "type", in a table of ages or weights, has a number for its value.
-    return _CLASSES[fields.pop("type")](**fields) if isinstance(value.get("type"), str) else fields
+    if not isinstance(value.get("type"), str):
+        return fields
+    for key in ("name", "unit", "source"):
+        # No constructor checks a label, so one may have been saved as a number or as null.
+        label = fields.get(key)
+        if isinstance(label, list | dict) or (isinstance(label, float) and math.isnan(label)):
+            raise InputError.at(f"{value['type']}.{key}", "must be text")
+    return _CLASSES[fields.pop("type")](**fields)
 
 
 def _decimal(text: str) -> float:
