@@ -124,3 +124,19 @@ class ListStore(Store):
     def distinct(self, column: int, rows: Integers) -> Distinct:
         chosen = map(self._rows.__getitem__, rows.tolist())
         return distinct(row[column] if column < len(row) else "" for row in chosen)
+
+
+class MovedStore(ListStore):
+    """A row for each value of another sheet, which messages place where it was."""
+
+    def __init__(self, rows: list[list[Cell]], places: list[str], delimiter: str) -> None:
+        super().__init__(lambda: rows)
+        self._places, self.delimiter = places, delimiter
+
+    def row_name(self, index: int) -> str:
+        """Where the row came from."""
+        return self._places[index]
+
+    def cell_name(self, row: int, column: str) -> str:
+        """The same place, whatever the column."""
+        return self._places[row]

@@ -141,7 +141,10 @@ class Grid(SheetCells):
         if not len(rows):
             faults.add(self.place(header_row), "has no rows under its header")
         faults.check()
-        return Records(self, header_row, headings, rows, named, tuple(block), note_rows, aside)
+        above = tuple(row for row in self._top_rows if row < block[0])
+        return Records(
+            self, header_row, headings, rows, named, tuple(block), above, note_rows, aside
+        )
 
     def _header(self, row: int, stop: int | None = None) -> tuple[list[int], tuple[Heading, ...]]:
         block = list(self.stated_header)
@@ -168,6 +171,7 @@ class Records:
         rows: The rows in the grid that hold data.
         named: The index of each column that was asked for and found.
         header_rows: Every row of the header.
+        title_rows: The rows of the lines above it.
         note_rows: The rows of the closing notes.
         aside: A date or a remark that stands beside the header.
     """
@@ -178,6 +182,7 @@ class Records:
     rows: Integers
     named: Mapping[str, int]
     header_rows: tuple[int, ...]
+    title_rows: tuple[int, ...]
     note_rows: Integers
     aside: str
 
@@ -217,8 +222,8 @@ class Records:
     @cached_property
     def titles(self) -> tuple[str, ...]:
         """The lines above the header, and any remark beside it."""
-        rows = (row for row in self.grid.top_rows() if row < self.header_rows[0])
-        return tuple(filter(None, (*(line_of(self.grid, row) for row in rows), self.aside)))
+        lines = (line_of(self.grid, row) for row in self.title_rows)
+        return tuple(filter(None, (*lines, self.aside)))
 
     @property
     def title(self) -> str:

@@ -10,21 +10,7 @@ from tp2.io.ages import age_of, is_age_heading
 from tp2.io.grid import Cell, Grid, text_of
 from tp2.io.grid.shapes import filled, is_figure
 from tp2.io.grid.sheet import letters
-from tp2.io.grid.store import ListStore
-
-
-class _Unwound(ListStore):
-    """A row for each value of another sheet, which messages place where it was."""
-
-    def __init__(self, rows: list[list[Cell]], places: list[str], delimiter: str) -> None:
-        super().__init__(lambda: rows)
-        self._places, self.delimiter = places, delimiter
-
-    def row_name(self, index: int) -> str:
-        return self._places[index]
-
-    def cell_name(self, row: int, column: str) -> str:
-        return self._places[row]
+from tp2.io.grid.store import MovedStore
 
 
 def _ages_row(grid: Grid) -> tuple[int, int] | None:
@@ -71,5 +57,5 @@ def turned(grid: Grid) -> Grid | None:
         for index in range(start, len(header)):
             made.append([header[index], *cells[:start], cells[index]])
             places.append(grid.store.cell_name(row, letters(index)))
-    store = _Unwound(made, places, grid.store.delimiter.strip())
+    store = MovedStore(made, places, grid.store.delimiter.strip())
     return replace(grid, store=store, cut_from=grid).headed(len(above) + 1)
