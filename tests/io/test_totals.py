@@ -110,8 +110,20 @@ def test_figures_of_any_size_are_weighed_without_overflow():
 
 def test_a_member_who_looks_like_a_total_is_kept_when_named(tmp_path):
     path = tmp_path / "m.csv"
-    path.write_text("Name,Age,Pension\nAl,70,10000\nBo,72,20000\nCy,75,35000\nDi,72,65000\n")
+    path.write_text("Name,Age,Pension\nAl,70,10250\nBo,72,19875\nCy,75,34875\nDi,72,65000\n")
     with pytest.raises(InputError, match="put 5 in skip_rows, and otherwise in keep_rows"):
         read_members(path)
     assert read_members(path, keep_rows=[5]).accrued_pension.sum() == 130_000
     assert read_members(path, skip_rows=[5]).accrued_pension.sum() == 65_000
+
+
+def test_round_figures_that_add_up_are_only_doubted(tmp_path):
+    path = tmp_path / "m.csv"
+    path.write_text("Name,Age,Pension\nAl,70,10000\nBo,72,20000\nCy,75,35000\nDi,72,65000\n")
+    with pytest.warns(UserWarning, match="put 5 in skip_rows, and otherwise in keep_rows"):
+        assert read_members(path).accrued_pension.sum() == 130_000
+
+
+def test_a_total_that_does_not_add_up_may_be_data():
+    with pytest.raises(InputError, match="or in keep_rows if it is data"):
+        kept(*STAFF, "Total,70,1,1234", keep_rows=[])

@@ -23,6 +23,8 @@ _ODD_LOOK, _ORDINARY_LOOK, _WORDED = 8.0, -6.0, 12.0
 _LINK = 2.0
 # For a further column that adds up, a mean that agrees too, and a total of three rows or more.
 _FURTHER, _WITH_A_MEAN, _OF_SEVERAL = 4.0, 5.0, 3.0
+# Sums with fewer bits in their digits are of round figures.
+_ROUND = 5.0
 _TRIED, _BLOCKS, _COLUMNS = 5, 50, 12
 # A longer table is searched only if a row at one of its ends stands out.
 _SHORT, _END = 5_000, 500
@@ -195,7 +197,7 @@ class _Search:
             yield from (replace(found, bits=bits) for found in chain)
 
     def _as_sum(self, position: int, block: range, kind: str) -> Summary:
-        bits, shapes, size = 0.0, list[Floats](), 0.0
+        bits, digits, shapes, size = 0.0, 0.0, list[Floats](), 0.0
         for number, values in enumerate(self.sums):
             total, parts = values[position], np.nan_to_num(_parts(values, position, block))
             if np.isnan(total) or not (total or parts.any()):
@@ -209,7 +211,7 @@ class _Search:
                 shapes.append(parts / total)
                 size = max(size, abs(total) / np.abs(parts).max())
                 step = max(_grain(parts), 4 * gap, 1e-9 * abs(total))
-                bits += min(np.log2(max(abs(total) / step, 1)), _MOST_FROM_DIGITS)
+                digits += min(np.log2(max(abs(total) / step, 1)), _MOST_FROM_DIGITS)
         if not shapes:
             return Summary(position, block, kind, -np.inf)
         look = self._look(position, block)
@@ -217,10 +219,14 @@ class _Search:
             # A row that repeats one other says nothing by its digits, and only carries a chain on.
             bits = look if self._worded[position] else min(look, _LINK)
             return Summary(position, block, kind, bits if look > _ODD_LOOK / 2 else -np.inf)
-        bits += look + 3 * np.log2(min(size, 64)) + _FURTHER * (len(shapes) > 1)
+        bits += digits + look + 3 * np.log2(min(size, 64)) + _FURTHER * (len(shapes) > 1)
         bits += _OF_SEVERAL * (kind == "total" and len(block) > 2)
         if any(self._mean_bits(values, position, block) for values in self._means):
             bits += _WITH_A_MEAN
+        aged = any(values[position] % 1 == 0 for values in self._means[:1])
+        if digits < _ROUND and aged and not (self._worded[position] or self._odd[position]):
+            # A few round figures may add up by chance, in a row that looks like a member's.
+            bits = min(bits, SURE - 1)
         return Summary(position, block, kind, bits)
 
     def _as_mean(self, position: int, block: range) -> Summary:

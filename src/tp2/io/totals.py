@@ -77,7 +77,9 @@ def without_total(
     given = [table[index] for index in summed if table[index].cell(end) != ""]
     for number, column in enumerate(given):
         if not number or not _goes_with_counts(column, given[0], end):
-            require_total(column, f"put {table.rows[end] + 1} in skip_rows", end)
+            remedy = f"put {table.rows[end] + 1} in skip_rows"
+            remedy += "" if keep_rows is None else ", or in keep_rows if it is data"
+            require_total(column, remedy, end)
     return rest, [*notes, _left_out(table, end)]
 
 
