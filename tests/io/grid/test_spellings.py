@@ -11,6 +11,7 @@ import tp2
 from tp2 import InputError
 from tp2.errors import InputWarning
 from tp2.io.grid import parse_date, parse_number, read_grid, read_table
+from tp2.io.grid.dates import ordinals, readings
 
 SAVED = Path(__file__).parents[2] / "faults" / "as_saved"
 pytestmark = pytest.mark.filterwarnings("error::tp2.errors.InputWarning")
@@ -198,6 +199,26 @@ def test_a_short_year_may_come_first(column):
 def test_a_bad_option_is_named(column, option):
     with pytest.raises(InputError, match=f"^{next(iter(option))}: must"):
         column("1", **option)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(("order", "age"), [("swapped", 73.3288), ("as_saved", 74.2137)])
+def test_the_user_settles_half_converted_dates(order, age):
+    path = SAVED / "members_half_converted_dates.xlsx"
+    members = tp2.read_members(path, valuation_date="2025-03-31", date_order=order)
+    assert members.age[0] == pytest.approx(age, abs=1e-4)
+
+
+def test_dates_read_at_once_are_those_read_one_by_one():
+    cells = [
+        form.format(y=year, a=a, b=b)
+        for form in ("{y}-{a:02}-{b:02}", "{a:02}/{b:02}/{y}", "{a:02}.{b:02}-{y}", "{y}/{a}/{b}")
+        for year in (1799, 1800, 1900, 2000, 2024, 2400, 2401)
+        for a in (0, 1, 2, 12, 13, 29, 31)
+        for b in (0, 2, 4, 12, 29, 30, 31, 32)
+    ] + ["", 1.5, datetime.date(1950, 1, 2), "abcdefghij"]
+    expected = [[day.toordinal() if day else 0 for day in readings(cell)] for cell in cells]
+    assert ordinals(cells).tolist() == expected
 
 
 def test_dates_that_a_spreadsheet_half_converted():

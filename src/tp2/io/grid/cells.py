@@ -61,13 +61,17 @@ _NONE_WORDS = {
 _LONGEST_NONE = 20
 
 
+DATE_ORDERS = ("dmy", "mdy", "ymd", "swapped", "as_saved")
+
+
 @dataclass(frozen=True)
 class Spelling:
     """What the user says about a file, to settle what the file leaves open.
 
     Attributes:
         decimal: The decimal mark, "." or ",".
-        date_order: "dmy" or "mdy", for dates such as 01/02/2024; "ymd" for 24-02-01.
+        date_order: "dmy" or "mdy", for dates such as 01/02/2024; "ymd" for 24-02-01. For a
+            column that a spreadsheet may have half converted, "swapped" or "as_saved".
         century: The first of the hundred years that two-digit years lie in: with 1950, 49 is 2049.
         encoding: The code page of a text file, such as "cp1250".
     """
@@ -82,7 +86,7 @@ class Spelling:
         if self.decimal not in (None, ".", ","):
             faults.add("decimal", f'must be "." or ",", not {self.decimal!r}')
         if self.date_order is not None:
-            faults.choice("date_order", self.date_order, ("dmy", "mdy", "ymd"))
+            faults.choice("date_order", self.date_order, DATE_ORDERS)
         if self.century is not None:
             faults.number("century", self.century, least=1800, most=2300, whole=True)
         if self.encoding is not None:

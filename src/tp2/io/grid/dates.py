@@ -5,8 +5,12 @@ from __future__ import annotations
 import calendar
 import datetime
 import re
+from collections.abc import Sequence
 from typing import TypeAlias
 
+import numpy as np
+
+from tp2._frozen import Integers
 from tp2.io.grid.cells import Cell, text_of
 from tp2.io.grid.months import MONTHS, month_number, plain
 
@@ -39,7 +43,6 @@ _MONTH_ONLY = [
         r"(?P<year>\d{4})[-/. ]?(?P<month>[a-z]+)\.?",
     )
 ]
-_ISO = re.compile(r"(\d{4})-(\d\d)-(\d\d)")
 _DAY_NUMBER = re.compile(r"([1-9][0-9]{3,4})(?:[.,]0+)?")
 _YEAR_LAST = re.compile(r"(\d\d?)[-/. ] ?(\d\d?)[-/. ] ?(\d{4})" + _TIME)
 _SHORT_YEAR = re.compile(
@@ -48,6 +51,7 @@ _SHORT_YEAR = re.compile(
 )
 _THREE_PAIRS = re.compile(r"(\d\d)([-/. ])(\d\d?)\2(\d\d?)" + _TIME)
 _LONGEST = 50
+_FIRST_YEAR, _LAST_YEAR = 1800, 2400
 
 
 def _day(year: str, month: str, day: str) -> Day:
@@ -56,7 +60,7 @@ def _day(year: str, month: str, day: str) -> Day:
         found = datetime.date(int(year), number, int(day))
     except ValueError:
         return None
-    return found if 1800 <= found.year <= 2400 else None
+    return found if _FIRST_YEAR <= found.year <= _LAST_YEAR else None
 
 
 def readings(cell: Cell) -> tuple[Day, Day]:
@@ -66,9 +70,6 @@ def readings(cell: Cell) -> tuple[Day, Day]:
     text = f"{cell:.0f}" if isinstance(cell, float) and cell.is_integer() else cell
     if not isinstance(text, str) or len(text) > _LONGEST:
         return None, None
-    if parts := _ISO.fullmatch(text):
-        day = _day(*parts.groups())
-        return day, day
     text = plain(text)
     if parts := _YEAR_LAST.fullmatch(text):
         return _day(parts[3], parts[2], parts[1]), _day(parts[3], parts[1], parts[2])
@@ -77,6 +78,37 @@ def readings(cell: Cell) -> tuple[Day, Day]:
             day = _day(parts["year"], parts["month"], parts["day"])
             return day, day
     return None, None
+
+
+def ordinals(cells: Sequence[Cell]) -> Integers:
+    """Both `readings` of each cell as ordinals, or 0; the two commonest forms all at once."""
+    texts = np.array([c if isinstance(c, str) and len(c) == 10 else "" for c in cells], "U10")
+    signs = texts.view(np.int32).reshape(-1, 10)
+    digits = signs - ord("0")
+    is_digit, is_gap = (digits >= 0) & (digits <= 9), (signs >= ord("-")) & (signs <= ord("/"))
+    both = np.zeros((len(cells), 2), dtype=np.int64)
+    for form in ("yyyy-bb-aa", "aa-bb-yyyy"):
+        letters = np.array(list(form))
+        fits = np.where(letters == "-", is_gap, is_digit).all(axis=1)
+        year, a, b = (
+            digits[fits][:, letters == part] @ 10 ** np.arange(form.count(part))[::-1]
+            for part in "yab"
+        )
+        both[fits] = _ordinals(year, b, a)[:, None]
+        if not form.startswith("y"):
+            both[fits, 1] = _ordinals(year, a, b)
+    rest = np.flatnonzero(~both.any(axis=1))
+    others = [day.toordinal() if day else 0 for n in rest.tolist() for day in readings(cells[n])]
+    both[rest] = np.reshape(others, (-1, 2))
+    return both
+
+
+def _ordinals(year: Integers, month: Integers, day: Integers) -> Integers:
+    months = np.datetime64("0000-01") + (12 * year + month - 1)
+    days = months.astype("datetime64[D]") + (day - 1)
+    real = (month >= 1) & (month <= 12) & (days.astype("datetime64[M]") == months)
+    real &= (year >= _FIRST_YEAR) & (year <= _LAST_YEAR)
+    return np.where(real, (days - np.datetime64("0000-12-31")).astype(np.int64), 0)
 
 
 def parse_month(cell: Cell, day: str = "last") -> Day:
@@ -93,7 +125,9 @@ def parse_month(cell: Cell, day: str = "last") -> Day:
 
 def with_century(cell: Cell, years: Years, *, year_first: bool = False) -> Cell:
     """The cell with its two-digit year in full, if just one of `years` ends so; else as it is."""
-    text = plain(cell) if isinstance(cell, str) and len(cell) <= _LONGEST else ""
+    if not isinstance(cell, str) or cell[:4].isdigit() or (cell[-4:].isdigit() and ":" not in cell):
+        return cell
+    text = plain(cell) if len(cell) <= _LONGEST else ""
     if year_first and (parts := _THREE_PAIRS.fullmatch(text)):
         before, short, after = "", parts[1], f"-{parts[3]}-{parts[4]}"
     elif parts := _SHORT_YEAR.fullmatch(text):

@@ -27,10 +27,7 @@ def days_of(
 ) -> NDArray[np.datetime64]:
     """What `Column.dates` gives."""
     cells, codes = _in_full(column, years), column.distinct.codes
-    both = np.array(
-        [[day.toordinal() if day else 0 for day in dates.readings(cell)] for cell in cells],
-        dtype=np.int64,
-    ).reshape(-1, 2)
+    both = dates.ordinals(cells)
     epoch = column.grid.store.epoch.toordinal()
     for code in np.flatnonzero(~both.any(axis=1)).tolist():
         if month_day and (day := dates.parse_month(cells[code], month_day)):
@@ -38,7 +35,11 @@ def days_of(
         elif column.has_day_numbers and (number := dates.day_number(cells[code])):
             both[code] = epoch + number
     order = _order(column, both[:, 0], both[:, 1], usual_order)
-    _check_half_converted(column, both)
+    if column.grid.spelling.date_order == "swapped":
+        for code, day in _converted(column, both).items():
+            both[code] = _swapped(day).toordinal()
+    elif column.grid.spelling.date_order != "as_saved":
+        _check_half_converted(column, both)
     ordinals = both[:, int(order == "mdy")][codes]
 
     def cause(cell: Cell) -> str:
@@ -71,15 +72,20 @@ def _in_full(column: ColumnCells, years: dates.Years | None) -> list[Cell]:
     return full
 
 
+def order_shown(day_first: Integers, month_first: Integers) -> str | None:
+    """The order that most of the dates with only one reading have, if there are any."""
+    only_day = np.count_nonzero((day_first > 0) & (month_first == 0))
+    only_month = np.count_nonzero((month_first > 0) & (day_first == 0))
+    return None if not only_day + only_month else "dmy" if only_day >= only_month else "mdy"
+
+
 def _order(
     column: ColumnCells, day_first: Integers, month_first: Integers, usual: str | None
 ) -> str:
     if (stated := column.grid.spelling.date_order) in ("dmy", "mdy"):
         return stated
-    only_day = np.count_nonzero((day_first > 0) & (month_first == 0))
-    only_month = np.count_nonzero((month_first > 0) & (day_first == 0))
-    if only_day or only_month:
-        return "dmy" if only_day >= only_month else "mdy"
+    if shown_by_cells := order_shown(day_first, month_first):
+        return shown_by_cells
     if usual or np.array_equal(day_first, month_first):
         return usual or "dmy"
     first = int(np.argmax((day_first != month_first)[column.distinct.codes]))
@@ -92,27 +98,36 @@ def _order(
     )
 
 
+def _converted(column: ColumnCells, both: Integers) -> dict[int, datetime.date]:
+    """The true dates by their codes, if a spreadsheet may have swapped every day and month."""
+    cells = column.distinct.values
+    taken = {
+        code: datetime.date.fromordinal(both[code, 0])
+        for code in np.flatnonzero((both[:, 0] == both[:, 1]) & (both[:, 0] > 0)).tolist()
+        if isinstance(cells[code], datetime.date) or dates.day_number(cells[code])
+    }
+    return {} if any(day.day > _DAYS_LIKE_MONTHS for day in taken.values()) else taken
+
+
+def _swapped(day: datetime.date) -> datetime.date:
+    return day.replace(month=day.day, day=day.month)
+
+
 def _check_half_converted(column: ColumnCells, both: Integers) -> None:
     """A spreadsheet that expects the other order swaps what it can, and leaves the rest as text."""
-    cells = column.distinct.values
     clear, one_way = both[:, 0] == both[:, 1], (both[:, 0] > 0) != (both[:, 1] > 0)
     if not one_way.any() or (~clear & ~one_way).any():
         return
-    taken = {
-        code: datetime.date.fromordinal(both[code, 0])
-        for code in np.flatnonzero(clear & (both[:, 0] > 0)).tolist()
-        if isinstance(cells[code], datetime.date) or dates.day_number(cells[code])
-    }
-    swapped = [code for code, day in taken.items() if day.day != day.month]
-    if not swapped or any(day.day > _DAYS_LIKE_MONTHS for day in taken.values()):
+    taken = _converted(column, both)
+    if not (swapped := [code for code, day in taken.items() if day.day != day.month]):
         return
     first, day = int(np.argmax(column.distinct.codes == swapped[0])), taken[swapped[0]]
-    other = day.replace(month=day.day, day=day.month)
     cause = (
-        f"holds {day:%d %B %Y}, which may have been {other:%d %B %Y}: every true date in the "
-        "column has a day up to 12, and every later day is text, such as "
-        f"{shown(cells[int(np.argmax(one_way))])}. A spreadsheet that expects the other order of "
-        "day and month does that; read the file that it was made from"
+        f"holds {day:%d %B %Y}, which may have been {_swapped(day):%d %B %Y}: every true date in "
+        "the column has a day up to 12, and every later day is text, such as "
+        f"{shown(column.distinct.values[int(np.argmax(one_way))])}. A spreadsheet that expects "
+        "the other order of day and month does that; read the file that it was made from, or set "
+        'date_order to "swapped" to change them back, or to "as_saved" if they are right'
     )
     # Two dates in five have a day up to 12, so a cell or two may be so by chance.
     sample = np.isin(column.distinct.codes, [*swapped, *np.flatnonzero(one_way)])
