@@ -168,7 +168,7 @@ old,female,1,10,65
         ("", {}, "is empty"),
         ("dob,pension\n1950-01-01,3\n", {}, "valuation_date is needed"),
         ("dob,pension\n01/02/1950,3\n", {"valuation_date": "2025-01-01"}, "set date_order"),
-        ("dob,pension\n13/02/50,3\n", {"valuation_date": "2025-01-01"}, "two-digit year"),
+        ("dob,pension\n13/02/20,3\n", {"valuation_date": "2025-01-01"}, "two-digit year"),
         ("dob,pension\n2050-01-01,3\n", {"valuation_date": "2025-01-01"}, "after the valuation"),
         ("dob,age,pension\n1950-01-01,70,3\n", {"valuation_date": "2025-01-01"}, "over a year"),
         ("age,2,7\n30,1,1\n", {}, "give salaries or salaries_sheet"),

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import re
 from dataclasses import replace
+from pathlib import PurePath
 
 import numpy as np
 
 from tp2.errors import Faults, doubt
-from tp2.io.members.headings import OTHER_PERIOD, THOUSANDS, stated_basis
+from tp2.io.members.headings import THOUSANDS, other_period, stated_basis
 from tp2.io.members.options import Options
 from tp2.io.members.sheets import Sheet
 from tp2.io.said import Finding
@@ -22,11 +23,11 @@ _ANY = (
 _PENSIONS = r"pensi\w*|pensj\w*|pens(?:ao|oes)|benefits?|rente[ns]?|uitkering\w*"
 _SALARIES = r"salar\w*|salaires?|pay|wages?|earnings|geha?lt\w*|lo+h?n\w*|sueldos?|stipendi\w*"
 # "Paid monthly" and "monthly report" say nothing of the figures.
-_ASIDE = re.compile(
+_ASIDE = (
     r"\b(?:paid|payable|payroll|report\w*|extract|run|updated?|instal\w*|versee?s?|payee?s?"
     r"|\w*gezahlt|\w*bericht|\w*betaald|pagad\w*|pagat\w*|\w*betal[ae]s|statement|return|file)\b"
 )
-_NAMES = re.compile(r"\b(?:pensioners?|pensions? (?:fund|scheme|plan|trust))\b")
+_NAMES = r"\b(?:pensioners?|pensions? (?:fund|scheme|plan|trust))\b"
 
 
 def as_totals(sheet: Sheet, options: Options, faults: Faults) -> Sheet:
@@ -34,11 +35,16 @@ def as_totals(sheet: Sheet, options: Options, faults: Faults) -> Sheet:
     columns, origin = dict(sheet.columns), sheet.origin
     count, notes = columns.get("count"), list(origin.notes)
     money = [name for name in options.money if name in columns]
-    for name in (*options.money, "service"):
+    for name in (*options.money, "service", "count"):
         if name in options.multiply:
             if name not in columns and not sheet.sparse:
                 faults.add(f"multiply.{name}", f"{origin.place} has no such column")
             notes.append(f"Each {name} is multiplied by {options.multiply[name]:g}.")
+            _check_factor(sheet, name, options.multiply[name])
+        elif name == "count" and name in columns:
+            for scale in SCALE.values_in(origin.headings.get(name, "")):
+                cause = f"is in {scale}; set multiply.count to {SCALES[scale]:.0f}"
+                faults.add(f"{origin.place}, {origin.column(name)}", cause)
         elif name in columns and name not in sheet.settled:
             _check_period(sheet, name, faults)
     as_given = [name for name in money if name not in options.multiply]
@@ -82,15 +88,31 @@ def as_totals(sheet: Sheet, options: Options, faults: Faults) -> Sheet:
     return replace(sheet, columns=columns, origin=origin)
 
 
+def _check_factor(sheet: Sheet, name: str, factor: float) -> None:
+    """Warn of a factor that suits another period than the heading's."""
+    if factor in (4, 12, 26, 52) and name in sheet.said:
+        found = sheet.said[name].find(PERIOD)
+        if found and found.firm and PER_YEAR[found.value] != factor:
+            cause = (
+                f"is {found.value.replace('_', '-')} by {found}, but multiply.{name} is {factor:g}"
+            )
+            doubt(sheet.said[name].place, cause)
+
+
 def _check_period(sheet: Sheet, name: str, faults: Faults) -> None:
     """Refuse a column that is said not to be yearly, and warn of one that may not be."""
     place = f"{sheet.origin.place}, {sheet.origin.column(name)}"
-    if OTHER_PERIOD.search(sheet.origin.headings.get(name, "")):
+    heading = sheet.origin.headings.get(name, "")
+    if re.search(r"\b(?:pence|cents|centimes)\b", heading.lower()):
+        doubt(place, f"is in hundredths; set multiply.{name} to 0.01, or to 1 to keep them")
+    if other_period(heading):
         faults.add(place, f"seems not to be in years; give its factor in multiply.{name}")
         return
     if name == "service" or name not in sheet.said:
         return
-    for found in sheet.said[name].findings(PERIOD):
+    stem = PurePath(sheet.grid.file).stem
+    named = [Finding(period, stem, "file name", firm=False) for period in PERIOD.values_in(stem)]
+    for found in sheet.said[name].findings(PERIOD) + named:
         if not found.firm and not (clause := _clause(found, name)):
             continue
         statement = found.firm or _is_statement(clause, name)
@@ -98,6 +120,9 @@ def _check_period(sheet: Sheet, name: str, faults: Faults) -> None:
             if statement:
                 return
             continue
+        if not statement and (found in named or found.value == "daily"):
+            continue
+        statement &= found not in named
         cause = (
             f"{'is' if statement else 'may be'} {found.value.replace('_', '-')}, by {found}; set "
             f"multiply.{name} to {PER_YEAR[found.value]} if so, or to 1 if it is yearly"
@@ -121,13 +146,13 @@ def _clause(found: Finding, name: str) -> str:
 def _is_statement(clause: str, name: str) -> bool:
     """Whether it speaks of the figures, and of one period."""
     own = _SALARIES if name == "salary" else _PENSIONS
-    clause = _NAMES.sub("", clause)
+    clause = re.sub(_NAMES, "", clause)
     words = re.findall(r"\w+", clause)
     about = re.search(rf"\b(?:{_ANY})\b", clause) or (
         re.search(rf"\b(?:month|week|quarter)ly (?:{own})\b", clause)
         or (len(words) <= 6 and re.search(rf"(?:{own})\b", clause))
     )
-    aside = _ASIDE.search(clause) or re.search(r"\bnot\b", clause)
+    aside = re.search(_ASIDE, clause) or re.search(r"\bnot\b", clause)
     return bool(about) and not aside and len(PERIOD.values_in(clause)) == 1
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -12,8 +12,10 @@ from numpy.typing import NDArray
 
 from tp2._frozen import Floats, Texts
 from tp2.errors import Faults, doubt
-from tp2.io.grid import Cell, Column, ErrorCell, key, parse_date, parse_number, text_of
+from tp2.io.grid import Cell, Column, ErrorCell, key, parse_number, text_of
 from tp2.io.grid.cells import is_none
+from tp2.io.grid.dates import has_short_year, ordinals, parse_month, readings
+from tp2.io.grid.days import order_shown
 from tp2.io.members.names import DAY, MONTH, YEAR
 from tp2.io.members.options import Options
 from tp2.io.members.words import SPELLINGS, bare, meanings
@@ -32,15 +34,10 @@ _DURATION = re.compile(
     rf"(?:(\d{{1,4}}) ?(?:{MONTH}|month|m)\b\W*(?:and )?)?(?:(\d{{1,5}}) ?(?:{DAY}|d))?"
 )
 _OPEN_BAND = re.compile(r"\d ?\+|[<>≤≥]|under|over|less|more|above|below|\bup\b", re.IGNORECASE)
-_NOTHING = (
-    "-",
-    "\u2013",
-    "n/a",
-    "na",
-    "null",
-    "none",
-    *(f"{c}{s}-" for c in "£$€" for s in ("", " ")),
-)
+_NOTHING = ("-", "\u2013", "n/a", "na", "null", "none")
+# Payroll systems end what has not ended in the year 9999.
+_NEVER = re.compile(r"9999-?12-?31.*|(?:31.12|12.31).9999")
+_DATES_SAMPLED = 500
 _DOUBTFUL_D = 'could be deferred, dependant or dead; say which, as in codes.status.D = "deferred"'
 
 
@@ -63,6 +60,12 @@ def duration(cell: Cell) -> float | None:
     return years + months / 12 + days / 365.25
 
 
+def date_order(columns: Iterable[Column]) -> str | None:
+    """The order of day and month that the first dates of a table's columns show."""
+    cells = [c for column in columns for c in column.take(slice(_DATES_SAMPLED)).distinct.values]
+    return order_shown(*ordinals(cells).T)
+
+
 def is_open_band(cell: Cell) -> bool:
     """Whether a cell is a band with one end only, such as "65+"."""
     text = text_of(cell)
@@ -76,6 +79,13 @@ class Converter:
         self.options, self.faults = options, faults
         self.bad = np.zeros(size, dtype=np.bool_)
         self.notes: list[str] = []
+        self.date_order: str | None = None
+
+    def trial(self) -> Converter:
+        """One that keeps its faults to itself, for a column that the file can do without."""
+        other = Converter(len(self.bad), self.options, Faults())
+        other.date_order = self.date_order
+        return other
 
     def require(self, column: Column, good: Mask, cause: str | Callable[[Cell], str]) -> None:
         """Record a fault for each cell that is not `good`."""
@@ -97,6 +107,7 @@ class Converter:
         most = LARGEST.get(name, LARGEST_AMOUNT)
         self.require(column, ~(values < 0), "must not be negative")
         too_large = "is too large" if most == LARGEST_AMOUNT else f"must be at most {most}"
+        too_large += "; if it is not in years, set multiply.service" * (name == "service")
         self.require(column, ~(values > most), too_large)
         # A figure that is refused takes no part in later sums, where it could overflow.
         values[np.abs(values) > LARGEST_AMOUNT] = np.nan
@@ -144,16 +155,44 @@ class Converter:
         )
         return np.where(plain, found, values)
 
-    def dates(self, column: Column, *, optional: bool = False) -> Days:
-        """A column of dates; NaT where there is none."""
-        days = self._salvage(
+    def dates(self, column: Column, years: tuple[int, int], *, optional: bool = False) -> Days:
+        """A column of dates; NaT where there is none. A year or a month is taken at its middle.
+
+        A two-digit year is read if just one of `years`, counted from the valuation's, ends so.
+        """
+        today = self.options.valuation_date
+        assert today is not None
+        wanted = None
+        if optional:
+            wanted = ~column.where(lambda c: is_none(c) or _NEVER.fullmatch(text_of(c)))
+        first = column.take(slice(_DATES_SAMPLED))
+        cells = [cell for cell in first.distinct.values if not is_none(cell)]
+        by_year = bool(cells) and all(re.fullmatch(r"(?:19|20)\d\d", text_of(c)) for c in cells)
+        if rough := by_year or (cells and all(map(parse_month, cells))):
+            period = "year" if by_year else "month"
+            self.notes.append(f"Each {period} in {column.name!r} is taken at its middle.")
+
+        def convert(part: Column) -> Days:
+            if by_year:
+                found = part.whole_numbers()
+                part.require((found >= 1800) & (found <= today.year + 100), "is not a year")
+                starts = np.datetime64("0000") + found
+                days = starts.astype("datetime64[D]") + 182
+            else:
+                window = today.year + years[0], today.year + years[1]
+                middle = "middle" if rough else None
+                days = part.dates(order=self.date_order, years=window, month_day=middle)
+                starts = days.astype("datetime64[M]") if rough else days
+            now = np.datetime64(today, "D")
+            return np.where((starts <= now) & (days > now), now, days) if rough else days
+
+        return self._salvage(
             column,
-            Column.dates,
-            lambda: column.where(lambda c: any(parse_date(c, order) for order in ("dmy", "mdy"))),
+            convert,
+            lambda: column.where(lambda c: any(readings(c)) or has_short_year(c)),
             np.datetime64("NaT", "D"),
-            ~column.where(is_none) if optional else None,
+            wanted,
         )
-        return days
 
     def years_to_valuation(self, days: Days) -> Floats:
         """The years from each day to the valuation date."""
@@ -167,8 +206,8 @@ class Converter:
 
     def ages_from_births(self, column: Column) -> Floats:
         """Exact ages on the valuation date."""
-        today, born = self.options.valuation_date, self.dates(column)
-        if column.has_day_numbers:
+        today, born = self.options.valuation_date, self.dates(column, (-110, 0))
+        if column.take(slice(_DATES_SAMPLED)).has_day_numbers:
             epoch = f"{column.grid.store.epoch:%d %B %Y}".lstrip("0")
             self.notes.append(f"Dates of birth that are numbers count the days from {epoch}.")
         if self.bad.any():
@@ -189,6 +228,7 @@ class Converter:
         if None in words:
             hint = f"is not a {name} that tp2 knows; say in codes.{name} which it is: "
             hint += ", ".join(SPELLINGS[name])
+            hint += "; or leave such rows out with skip_rows" * (name == "status")
             self.require(
                 column,
                 np.array([word is not None for word in words])[cells.codes],

@@ -14,7 +14,7 @@ from tp2._frozen import Floats
 from tp2.errors import doubt
 from tp2.io.grid import Cell, Column, Records, key, parse_number, text_of
 from tp2.io.members.cells import Converter
-from tp2.io.members.headings import OTHER_PERIOD, Matched
+from tp2.io.members.headings import Matched, other_period
 from tp2.io.members.words import bare
 from tp2.io.said import Said
 from tp2.io.vocabularies import CURRENCY, PER_YEAR, PERIOD, SCALE, SCALES
@@ -36,6 +36,8 @@ _LETTERS = {"a": 1, "y": 1, "q": 4, "m": 12, "w": 52}
 _PAYMENTS = ("1", "2", "4", "12", "13", "14", "26", "52")
 # Amounts of two frequencies are alike if their medians are within this factor.
 _ALIKE = 2.5
+# From these sizes, a salary or a pension that is paid monthly or weekly may well be a year's.
+_YEARLY_SALARY, _YEARLY_PENSION = 10_000, 3_000
 
 
 def apply_factors(
@@ -51,7 +53,7 @@ def apply_factors(
         lettered = not any(re.search(r"\d", text_of(cell)) for cell in cells)
         if (_CURRENCY.search(heading) and lettered) or all(map(_is_currency, cells)):
             name = "currency"
-        elif _FREQUENCY.search(heading) or all(map(_factor, cells)):
+        elif _FREQUENCY.search(heading) or all(_factor(c) or _is_hourly(c) for c in cells):
             name = "frequency"
         else:
             continue
@@ -73,6 +75,10 @@ def _covered(heading: str, money: list[str]) -> list[str]:
     """The amounts that a column is about."""
     salary, pension = (bool(words.search(bare(heading))) for words in (_SALARY, _PENSION))
     return [name for name in money if salary == pension or salary == (name == "salary")]
+
+
+def _is_hourly(cell: Cell) -> bool:
+    return bool(re.fullmatch("(?:per)?(?:hour|hr)(?:ly)?|horaire|stundlich|peruur", bare(cell)))
 
 
 def _is_currency(cell: Cell) -> bool:
@@ -146,7 +152,7 @@ def _by_frequency(
     options, column, heading = converter.options, table[index], table.header[index]
     stated = "frequency" in options.columns or "frequency" in options.codes
     headed = table.headings[matched.named[name]].full
-    if not stated and (PERIOD.values_in(headed) or OTHER_PERIOD.search(headed)):
+    if not stated and (PERIOD.values_in(headed) or other_period(headed)):
         return False
 
     def usual(cell: Cell) -> float | None:
@@ -161,30 +167,40 @@ def _by_frequency(
         f"if each {name} is for that period or in that unit, give this heading in "
         'columns.frequency; if not, set that to ""'
     )
-    if stated:
+    if stated or (held & column.where(_is_hourly) & (amounts < _YEARLY_SALARY / 10)).any():
         cause = "is not a frequency that tp2 knows; give its payments a year in codes.frequency"
         converter.require(column, ~unknown, cause)
     elif (not (unknown & ~column.blanks()).any() and (kinds == 1).all()) or (
         name in options.multiply and len(kinds) < 2
     ):
         return False
-    elif unknown.any() or name in options.multiply or _alike(amounts, factors, kinds):
-        doubt(place, f"is not used; {remedy}")
-        return False
-    elif len(kinds) == 1 or not _alike(amounts * factors, factors, kinds):
-        of_amounts = _FREQUENCY.search(bare(heading)) or _BASIS.fullmatch(bare(heading))
-        if len(kinds) == 1 and (_PAYING.search(bare(heading)) or not of_amounts):
-            doubt(place, f"is not used; {remedy}")
-        else:
-            converter.faults.add(place, f"leaves open whether {headed!r} is yearly; {remedy}")
-        return False
     else:
-        doubt(place, f"is used to make {headed!r} yearly; {remedy}")
+        medians = np.array([np.median(amounts[held & (factors == kind)]) for kind in kinds])
+        verdict = "leave"
+        if not unknown.any() and name not in options.multiply:
+            verdict = _verdict(medians, kinds, name, bare(heading))
+        if verdict == "ask":
+            converter.faults.add(place, f"leaves open whether {headed!r} is yearly; {remedy}")
+        else:
+            done = f"is used to make {headed!r} yearly" if verdict == "use" else "is not used"
+            doubt(place, f"{done}; {remedy}")
+        if verdict != "use":
+            return False
     amounts *= np.where(factors > 0, factors, 1.0)
     converter.notes.append(f"Each {name} is multiplied as {heading!r} says.")
     return True
 
 
-def _alike(amounts: Floats, factors: Floats, kinds: Floats) -> bool:
-    medians = [np.median(amounts[(factors == kind) & (amounts > 0)]) for kind in kinds]
-    return len(kinds) > 1 and bool(max(medians) < _ALIKE * min(medians))
+def _verdict(medians: Floats, kinds: Floats, name: str, heading: str) -> str:
+    """Whether to "use" the factors, "leave" them or "ask", by each factor's median amount."""
+    spread, multiplied = (values.max() / values.min() for values in (medians, medians * kinds))
+    of_amounts = _BASIS.fullmatch(heading)
+    large = medians.min() >= (_YEARLY_SALARY if name == "salary" else _YEARLY_PENSION)
+    if large and not of_amounts and not (1 in kinds and multiplied < _ALIKE <= spread):
+        return "leave"
+    if len(kinds) == 1:
+        plain = _FREQUENCY.search(heading) and not _PAYING.search(heading)
+        return "ask" if of_amounts or plain else "leave"
+    if spread < _ALIKE or multiplied > spread:
+        return "leave"
+    return "use" if multiplied < _ALIKE else "ask"

@@ -146,6 +146,8 @@ def with_salaries(counts: Sheet, pay: Sheet, faults: Faults) -> Sheet:
             cause = f"has no column for {name}; give its heading in columns.{name}"
             raise InputError.at(sheet.origin.place, cause)
     labels = [n for n in ("age", "service", "sex", "group") if n in pay.columns]
+    if "sex" in labels and "sex" not in (*pay.origin.headings, *counts.columns):
+        labels.remove("sex")
     if lacking := [name for name in labels if name not in counts.columns]:
         cause = f"has no column for {' or '.join(lacking)}, by which its salaries are given"
         raise InputError.at(counts.origin.place, cause)

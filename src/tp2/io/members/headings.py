@@ -11,10 +11,11 @@ from tp2.errors import Faults
 from tp2.io.grid import Cell, Records, key, listed
 from tp2.io.members.names import AMOUNTS, AVERAGE, MONEY, TOTAL, column_named
 from tp2.io.members.words import bare
+from tp2.io.vocabularies import PERIOD
 
-OTHER_PERIOD = re.compile(
-    r"quarter|month|fortnight|week|hour|daily|\bdays\b|(?<![a-z])(?:pcm|p\.?m)\b"
-    r"|monat|maand|mensu[ae]l|mensal|mensile|\bmois\b|m[aå]n[ae]ds",
+_OTHER_PERIOD = re.compile(
+    r"quarter|month|fortnight|week|hour|daily|\bdays\b|(?<![a-z])pm\b|monat|maand|\bmois\b"
+    r"|/ ?m[aå]n\b",
     re.IGNORECASE,
 )
 # The year 2000, as in a tranche's heading, is not a unit.
@@ -60,6 +61,11 @@ class Matched:
         """Whether sure headings alone give the ages and an amount."""
         sure = set(self.named) - set(self.ranks)
         return bool(sure & {"age", "date_of_birth"} and sure & set(money))
+
+
+def other_period(heading: str) -> bool:
+    """Whether a heading names a period other than a year."""
+    return bool(_OTHER_PERIOD.search(heading) or PERIOD.values_in(heading) - {"yearly"})
 
 
 def stated_basis(heading: str, tranche: str = "") -> str | None:
@@ -137,8 +143,9 @@ def match(
         elif not mapping[name]:
             known |= {index for _, index in candidates}
     for name, indices in found.items():
-        yearly = [i for i in indices if not OTHER_PERIOD.search(table.headings[i].full)]
-        found[name] = indices = yearly or indices
+        if len(indices) > 1:
+            yearly = [i for i in indices if not other_period(table.headings[i].full)]
+            found[name] = indices = yearly or indices
         bases = [stated_basis(header[index], name * (name in tranches)) for index in indices]
         if name in (*AMOUNTS, *tranches) and bases in (["total", "each"], ["each", "total"]):
             found[name] = [indices[bases.index("total")]]

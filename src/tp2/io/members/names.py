@@ -7,6 +7,7 @@ import re
 
 from tp2.io.grid import key
 from tp2.io.members.words import bare
+from tp2.io.vocabularies import CURRENCY, PERIOD, SCALE
 
 AMOUNTS = ("accrued_pension", "accruing_pension", "salary")
 _SURE = {
@@ -41,13 +42,11 @@ AVERAGE = (
     "|genomsnitt(?:lig)?|gj?ennomsnitt(?:lig)?|gennemsnit(?:lig)?"
 )
 TOTAL = "tota+l[et]?|gesamt|summe|somme"
+# Periods, multiples and currencies that are words of their own are known from their vocabularies.
 _QUALIFIER = (
-    f"{AVERAGE}|{TOTAL}|annual|yearly|monthly|weekly|quarterly|current|pensionable|gross|basic|base"
-    "|amount|pa|per(?:annum|year|month|week)|pcm|montant(?:de)?(?:la)?|annuel(?:le)?|mensuel(?:le)?"
-    "|brute?|brutt?o|bruta|jahres|jahrliche?|monats|monatliche?|jaar(?:lijks)?|maand(?:elijks)?"
-    "|per(?:jaar|maand)|pro(?:jahr|monat)|par(?:an|mois)|anual|mensual|mensal|annu[oa]|annuale"
-    "|mensile|import[eo]|ars|arlig|manads|maneds|in|en|gbp|usd|euros?|eur|zar|cad|aud|chf|sek|nok"
-    "|dkk|kr|000s?|thousands"
+    f"{AVERAGE}|{TOTAL}|annual|monthly|current|pensionable|gross|basic|base|final|amount|in|en|pa"
+    "|montant(?:de)?(?:la)?|brute?|brutt?o|bruta|lord[oa]|import[eo]|jahres|monats|jaar|maand|ars"
+    "|manads|maneds|man|hourly|semi|pence|cents"
 )
 YEAR = "years?|yrs?|yy|ans|annees?|jahren?|jaren|jaar|anos|anni|ar"
 MONTH = "months?|mths?|mos|mm|mois|monaten?|maanden|meses|mesi|man[ae]der"
@@ -94,6 +93,8 @@ _LIKELY = {
     "date_of_birth": (
         f"(?:{_DATE}{_OF})?(?:naissance|nacimiento|nascita|nascimento)|neele|geburts(?:datum|tag)"
         "|gebdatum|geboren|geboortedatum|fodelsedatum|fodselsdato|syntymaaika",
+        "(?:year|month)ofbirth|birth(?:year|month)|yob|(?:annee|ano|anno)d[ei]na[a-z]+|geburtsjahr"
+        "|jahrgang|geboortejaar|fodselsar|fodelsear",
     ),
     "sex": ("sexe|sexo|sesso|genero|geschlecht|geslacht|kon|kj?onn?|sukupuoli|mf|fm",),
     "count": (
@@ -110,7 +111,7 @@ _LIKELY = {
         "|retribuzione|lonn?|palkka",
     ),
     "service": (
-        f"{_SERVICE}|{_service_in(YEAR)}|(?:{_SERVICE})(?:in)?(?:{YEAR})(?:and)?(?:{MONTH})",
+        f"{_SERVICE}|{_service_in(YEAR)}|(?:{_SERVICE})(?:in)?(?:{YEAR})(?:and)?(?:{MONTH}|{DAY})",
     ),
     "service_months": (_service_in(MONTH),),
     "service_days": (_service_in(DAY),),
@@ -124,6 +125,7 @@ _LIKELY = {
         f"|(?:datum)?indienst(?:treding)?(?:datum)?|{_DATE}{_OF}"
         "(?:entree|embauche|ingreso|alta|assunzione|admissao)|anstallningsdatum|ansettelsesdato"
         "|ansaettelsesdato",
+        f"year(?:of)?(?:{_JOIN}|hired?)|(?:{_JOIN}|hire)year|eintrittsjahr",
     ),
     "date_left": (
         f"(?:dateof|date)(?:{_LEAVE})(?:{_SCHEME}|service)?|(?:{_LEAVE})date|left|dol"
@@ -170,7 +172,17 @@ def column_named(heading: str, *, likely: bool = True) -> tuple[str, int] | None
         for name, rank, pattern in _patterns(sure) if sure or likely else ():
             if pattern.fullmatch(text):
                 return name, rank
-    return None
+    return _without_units(heading[:80]) if likely else None
+
+
+def _without_units(heading: str) -> tuple[str, int] | None:
+    """An amount whose heading also names its period, multiple or currency; or such a count."""
+    rest = heading
+    for words in (PERIOD, SCALE, CURRENCY):
+        rest = words.without(rest) if words.values_in(rest) else rest
+    name, rank = (len(bare(rest)) < len(bare(heading)) and column_named(rest)) or ("", 0)
+    counted = name == "count" and not rank and SCALE.values_in(heading)
+    return (name, rank or 1) if name in AMOUNTS or counted else None
 
 
 def corner_of(heading: str) -> str | None:

@@ -65,7 +65,7 @@ class Options:
         for option, known in (
             ("columns", (*COLUMNS, *self.tranches)),
             ("codes", ("age", *ACROSS, *_WORDS, *_FACTORS)),
-            ("multiply", (*self.money, "service")),
+            ("multiply", (*self.money, "service", "count")),
         ):
             assign(self, **{option: _by_column(option, getattr(self, option), known, faults)})
         for name, heading in self.columns.items():

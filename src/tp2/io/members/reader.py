@@ -70,14 +70,15 @@ def read_members(
         group: The group of rows that give none.
         codes: The meaning of the file's own codes and open bands, such as
             `{"sex": {"1": "male"}, "age": {"65+": 67}}`.
-        multiply: A factor for an amount or for service, such as `{"accrued_pension": 12}`.
+        multiply: A factor for an amount, service or count, such as `{"accrued_pension": 12}`.
         missing: What else stands for an empty amount, such as "0".
         skip_rows: Rows that are not members, such as a subtotal, by their numbers in the file.
         keep_rows: Rows that look like a total but are members, by the same numbers.
         salaries: A second file, with salaries by the same ages and service as the counts.
         salaries_sheet: The sheet that holds those salaries.
         decimal: "." or ",", where the file does not show which is its decimal mark.
-        date_order: "dmy" or "mdy", where the dates do not show which they use.
+        date_order: "dmy" or "mdy", where the dates do not show which they use. "swapped" or
+            "as_saved" says whether a spreadsheet changed round those that it converted.
         century: The first of the hundred years that two-digit years lie in.
         encoding: The code page of a text file, where it is not told rightly.
         header_rows: The row or rows of the header, by their numbers in the file.

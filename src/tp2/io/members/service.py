@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tp2._frozen import Floats
-from tp2.errors import Faults, InputError, doubt
-from tp2.io.grid import Records, is_blank, parse_date
+from tp2.errors import InputError, doubt
+from tp2.io.grid import Column, Records, is_blank, parse_date, text_of
 from tp2.io.grid.dates import has_short_year
 from tp2.io.members.cells import Converter, Days
 from tp2.io.members.headings import Matched
@@ -58,8 +58,9 @@ def complete(table: Records, matched: Matched, columns: Columns, converter: Conv
     named, options = matched.named, converter.options
     parts = [name for name in _PARTS if name in named]
     whole = "service" not in columns
+    joint = not whole and _in_two_parts(table[named["service"]]) is not None
     for name in parts:
-        trial = Converter(len(table), options, Faults())
+        trial = converter.trial()
         part = (trial if name in matched.ranks else converter).numbers(
             table[named[name]], name, optional=True
         )
@@ -86,8 +87,41 @@ def complete(table: Records, matched: Matched, columns: Columns, converter: Conv
         named.pop("date_left", None)
     if whole and "service" in columns:
         columns["service"] *= options.multiply.get("service", 1.0)
-        return {"service"}
-    return set()
+    return {"service"} if joint or (whole and "service" in columns) else set()
+
+
+def _in_two_parts(column: Column) -> tuple[float, bool] | None:
+    """By a heading such as "Service (yy.mm)": the parts in a year, and if a point parts them."""
+    for unit, in_a_year in _PARTS.values():
+        pair = rf"\b(?:{YEAR}|y+) ?(\W|and|et|und) ?(?:{unit}|{unit[0]}+)\b"
+        if found := re.search(pair, fold(column.name)):
+            return in_a_year, found[1] in ".,"
+    return None
+
+
+def years_of(column: Column, converter: Converter) -> Floats:
+    """A column of service, in which 10/06 or 10.06 is what its heading says."""
+    if (parts := _in_two_parts(column)) is None or "service" in converter.options.multiply:
+        return converter.numbers(column, "service", optional=True)
+    in_a_year, pointed = parts
+    pair = re.compile(rf"(\d\d?) ?([-/: {'.,' * pointed}]) ?(\d{{1,3}})")
+
+    def rest(found: re.Match[str]) -> int:
+        # A spreadsheet shows 10.10 as 10.1.
+        width = len(str(int(in_a_year))) if found[2] in ".," else 0
+        return int(found[3].ljust(width, "0"))
+
+    cells = column.distinct
+    found = (pair.fullmatch(text_of(cell)) for cell in cells.values)
+    both = np.array([(int(f[1]), rest(f)) if f else (np.nan, np.nan) for f in found])[cells.codes]
+    cause = "is not as its heading says; if it is in years, set multiply.service to 1"
+    converter.require(column, ~(both[:, 1] > in_a_year), cause)
+    years: Floats = both[:, 0] + both[:, 1] / in_a_year
+    if (plain := np.isnan(years)).any():
+        other = Converter(int(plain.sum()), converter.options, converter.faults)
+        years[plain] = other.numbers(column.take(plain), "service", optional=True)
+        converter.bad[plain] |= other.bad
+    return years
 
 
 def _is_remainder(years: Floats, part: Floats, in_a_year: float) -> bool:
@@ -112,12 +146,12 @@ def _from_dates(
         matched.known |= {named.pop(n) for n in ("date_joined", "date_left") if n in named}
         return False
     needed = stated or not any(name in columns for name in ("accrued_pension", *options.tranches))
-    own = converter if needed else Converter(len(table), options, Faults())
+    own = converter if needed else converter.trial()
     today = np.datetime64(options.valuation_date, "D")
-    joined = own.dates(joining, optional=True)
+    joined = own.dates(joining, (-99, 0), optional=True)
     left: Days = np.full(len(table), np.datetime64("NaT", "D"))
     if "date_left" in named:
-        left = own.dates(table[named["date_left"]], optional=True)
+        left = own.dates(table[named["date_left"]], (-79, 20), optional=True)
         own.require(table[named["date_left"]], ~(left < joined), "is before the date of joining")
     own.require(joining, ~(joined > today), f"is after the valuation date, {today}")
     known, gone = ~np.isnat(joined), left <= today

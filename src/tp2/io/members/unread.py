@@ -1,7 +1,8 @@
-"""Columns that are not read, though they seem to bear on the value."""
+"""Columns and titles that are not read, though they seem to bear on the value."""
 
 from __future__ import annotations
 
+import datetime
 import re
 from typing import Any
 
@@ -9,13 +10,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tp2.errors import doubt
-from tp2.io.grid import Cell, Column, Records, parse_number, text_of
+from tp2.io.grid import Cell, Column, Records, parse_date, parse_number, text_of
 from tp2.io.grid.cells import is_none
 from tp2.io.members.cells import Converter
 from tp2.io.members.headings import Matched
 from tp2.io.members.names import column_named
 from tp2.io.members.words import bare, meaning
 from tp2.io.wording import fold
+from tp2.members.identifiers import repeats
 
 _HINTS = {
     "count": r"\bcount\b|number of|no\.? of|lives|^num$|^n [a-z]|^number$|weight",
@@ -23,22 +25,26 @@ _HINTS = {
     "sex": r"sex|gender",
     "retirement_age": r"retirement age",
 }
-_OF_OTHERS = re.compile(r"spouse|partner|marital|child|depend[ae]nts|conjoint|\btax")
+_OF_OTHERS = r"spouse|partner|marital|child|depend[ae]nts|conjoint|\btax"
 _BEARING = (*_HINTS, "accrued_pension", "salary", "service_months", "service_days", "date_joined")
-_DEATH = re.compile(
+_DEATH = (
     "(?:date(?:of|de)?)?(?:death|died|deceased|deces|decede)(?:date)?|dod|(?:sterbe|todes)(?:datum|tag)"
     "|verstorben|overlijdensdatum|overleden|(?:fecha|data)d[ei](?:fallecimiento|defuncion|decesso"
     "|morte|obito)|dods(?:datum|dato)"
 )
-_PART_TIME = re.compile(
+_PART_TIME = (
     r"\bfte\b|part.?time|teilzeit|beschaftigungsgrad|deeltijd|temps partiel|taux d.activite"
     r"|jornada|deltid|stillingsprosent"
 )
-_MORE_PENSION = re.compile(
+_MORE_PENSION = (
     r"(?:additional|supplement|bridg|temporary|extra|added|deferred|preserved|transfer|compl[ei]ment"
     r"|aanvullend|zusatz|top.?up|\bavc).*(?:pensi|rente)|(?:pensi|rente).*(?:suppl|complement|top.?up)"
     r"|^supplement$|toeslag|zulage"
 )
+_NAME = r"(?:name|naam|navn|namn)$|^(?:nom|nombre|nome|cognome|apellidos?)$"
+_AS_AT = r"\b(?:as (?:at|of|on)|at|au|per|stand|stichtag|zum|al?|em|pr)\W+(.{4,18}?\d{4}|\S{10})\b"
+# Names are compared in lists up to this long. Ages may be this many days out of date.
+_NAMES_COMPARED, _STALE = 100_000, 183
 _NO = {"no", "n", "false", "0", "non", "nein", "nee", "nej", "nei", "nao"}
 _SILENCE = "to leave it unread, put it in ignore_columns"
 
@@ -55,9 +61,9 @@ def doubt_unread(
     for index in matched.unread():
         heading, column = table.headings[index].full, table[index]
         text = fold(heading)
-        if _OF_OTHERS.search(text):
+        if re.search(_OF_OTHERS, text):
             continue
-        if _DEATH.fullmatch(bare(table.header[index])):
+        if re.fullmatch(_DEATH, bare(table.header[index])):
             if (dead := column.where(_says_yes)).any():
                 converter.notes.append(f"Rows with a {heading!r} are valued as alive.")
                 cause = "is valued as alive; put such rows in skip_rows, or this column in "
@@ -66,15 +72,49 @@ def doubt_unread(
         name = _gives(matched.headings[index], samples.get(index, []), given)
         if name is not None and not column.blanks().all():
             advice = f"If it gives the {name}, name it in columns.{name}"
-        elif _PART_TIME.search(text) and "salary" in columns and len(column.distinct.values) > 1:
+        elif (
+            re.search(_PART_TIME, text) and "salary" in columns and len(column.distinct.values) > 1
+        ):
             advice = "Salary and service are taken as they stand, with no allowance for part time"
-        elif _MORE_PENSION.search(text) and _holds_amounts(column):
+        elif re.search(_MORE_PENSION, text) and _holds_amounts(column):
             advice = "If it is part of the pension, add it in or make it a tranche"
         else:
             continue
         doubt(
             "", f"{table.place()} has a column {heading!r} that is not used. {advice}; {_SILENCE}."
         )
+
+
+def doubt_names(table: Records, matched: Matched, columns: dict[str, NDArray[Any]]) -> None:
+    """Where there are no ids, warn of a row with another's name and figures."""
+    named = [i for i in matched.unread() if re.search(_NAME, bare(table.header[i]))]
+    if "id" in columns or "count" in columns or not named or len(table) > _NAMES_COMPARED:
+        return
+    names = [table.grid.store.identifiers(index, table.rows) for index in named]
+    # A column such as "Scheme name" names nobody.
+    if 2 * len(repeats(names)[0]) < len(table):
+        later, first = repeats([*names, *columns.values()])
+        if len(later):
+            doubt(
+                table.place(int(later[0])) + f" and {len(later) - 1:,} more" * (len(later) > 1),
+                f"has the name and figures of {table.place(int(first[0]))}. Both are valued: "
+                "put any duplicate in skip_rows, or the names' column in ignore_columns",
+            )
+
+
+def doubt_stale_ages(table: Records, today: datetime.date | None) -> None:
+    """Warn if a title dates the ages, and the valuation is at another time."""
+    for title in table.titles if today else ():
+        texts = re.findall(_AS_AT, fold(title[:300]))
+        days = [
+            day for text in texts for order in ("dmy", "mdy") if (day := parse_date(text, order))
+        ]
+        if today and days and all(abs((day - today).days) > _STALE for day in days):
+            doubt(
+                table.place(),
+                f"its ages are taken as those on {today}, though the title is {title[:80]!r}; "
+                "give dates of birth, or another valuation_date",
+            )
 
 
 def _gives(heading: str, cells: list[Cell], given: set[str]) -> str | None:
