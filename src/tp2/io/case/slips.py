@@ -5,8 +5,11 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from decimal import Decimal
+from math import log10
 
 from tp2.io.grid.dates import parse_date
+from tp2.io.vocabularies import CURRENCY, SCALE, SCALES, UNIT, UNITS, YEARS
+from tp2.io.wording import fold
 
 _CENTURY = 1960
 _LONGEST_LINE = 2000
@@ -25,13 +28,23 @@ _SOUND = re.compile(
 )
 _NUMBER = re.compile(
     r"(?P<sign>[-+]?) ?(?:[A-Z]{0,2}[$£€¥]|[A-Z]{3} |R)? ?(?P<digits>[.,]?\d[\d.,' ]*?) ?"
-    r"(?P<unit>%|\u2030|per ?cent|bps?|k|m|million|bn|[$£€]|(?-i:[A-Z]{3})|years?|)"
-    r"(?: ?p\.?a\.?)?",
+    r"(?P<unit>[^\d\s.,'][^\d]*?|)(?: ?p\.?a\.?)?",
     re.IGNORECASE,
 )
-_POWERS = {"%": -2, "percent": -2, "\u2030": -3, "bp": -4, "bps": -4}
-_POWERS |= {"k": 3, "m": 6, "million": 6, "bn": 9}
-_TRUTH = {"true": "true", "yes": "true", "false": "false", "no": "false"}
+_SHORT = {"k": 3, "m": 6, "pc": -2}
+_TRUTH = dict.fromkeys(("true", "yes", "wahr", "ja", "vrai", "oui", "waar", "si", "sim"), "true")
+_TRUTH |= dict.fromkeys(("false", "no", "falsch", "nein", "faux", "non", "onwaar", "nee"), "false")
+
+
+def _power(unit: str) -> int | None:
+    """The power of ten of what follows a number; None if it is no unit, multiple or money."""
+    rest = fold(CURRENCY.without(unit))
+    if re.fullmatch(rf"{YEARS}|", rest) or re.fullmatch("(?!MIO|BPS)[A-Z]{3}", unit):
+        return 0
+    for vocabulary, sizes, sign in ((UNIT, UNITS, -1), (SCALE, SCALES, 1)):
+        if (found := vocabulary.values_in(rest)) and not vocabulary.without(rest).strip(" ."):
+            return sign * round(log10(sizes[found.pop()]))
+    return _SHORT.get(rest)
 
 
 def meant(text: str) -> tuple[list[str], str] | None:
@@ -43,11 +56,10 @@ def meant(text: str) -> tuple[list[str], str] | None:
         return [_TRUTH[text.lower()]], "true and false are in small letters"
     if re.fullmatch(r"\w+(\W+\w+){2}", text) and (dates := list(dict.fromkeys(_dates(text)))):
         return dates, "a date is year-month-day"
-    if fraction := re.fullmatch(r"(\d+) ?/ ?([1-9]\d*)(?:ths?)?", text):
+    if fraction := re.fullmatch(r"(\d+)(?: ?/ ?| in )([1-9]\d*)(?:ths?)?", text):
         return [f"{int(fraction[1]) / int(fraction[2]):.10g}"], "a fraction is a decimal"
-    if not (number := _NUMBER.fullmatch(text)):
+    if not (number := _NUMBER.fullmatch(text)) or (power := _power(number["unit"])) is None:
         return None
-    power = _POWERS.get(number["unit"].lower().replace(" ", ""), 0)
     ways = [
         f"{Decimal(number['sign'] + digits).scaleb(power).normalize():f}"
         for digits in _readings(number["digits"])
@@ -144,6 +156,13 @@ def _mended(line: str) -> tuple[str, str | None] | None:
     text = text[: comment.start() if comment else None].rstrip()
     text = change(text, r"^([\w. -]+?)\s*(:=?|==)\s*(?=\S)", r"\1 = ", "a key is followed by =")
     text = change(text, r"^(\[+)([\w.]+)$", r"\1\2]", "a section's name ends with ]")
+    while (keyed := change(text, r"([{,] ?\w+) ?: ", r"\1 = ", "a key is followed by =")) != text:
+        text = keyed
+    if spaced := re.fullmatch(r"(.*= *)\[ *((?:[-\d.]+ +){2,}[-\d.]+) *\]", text):
+        text = f"{spaced[1]}[{', '.join(spaced[2].split())}]"
+        rules.append("commas part a list")
+    if re.search(r"= *\d{4}-\d\d-\d\d$", text) and not parse_date(text[-10:]):
+        return f"there is no such day as {text[-10:]}; a date is year-month-day", ""
     key, equals, rest = text.partition("=")
     if equals and re.fullmatch(r"\s*(None|null|NULL|nil|)\s*", rest):
         return "a key needs a value; give one, or take the line out", ""
