@@ -180,6 +180,7 @@ def test_another_kind_of_curve_is_asked_about_wherever_it_is_named(read, layout,
 )
 def test_discount_factors(read, header):
     assert read(f"{header}\n1,0.97\n10,0.7\n").discount(10) == pytest.approx(0.7)
+    assert read(f"{header}\n1,97%\n10,70%\n").discount(10) == pytest.approx(0.7)
 
 
 @pytest.mark.parametrize(
@@ -193,6 +194,7 @@ def test_discount_factors(read, header):
         ("annual", f"Semi-annual report\nterm,rate % NACA{ROWS}"),
         ("annual", f"Jährliche Verzinsung\nterm,rate %{ROWS}"),
         ("annual", "term,rate %,Compounding\n0.5,3.1,Annual\n1,3.2,Annual\n10,4.3,Annual\n"),
+        ("semiannual", f"term,rate % (convertible half-yearly){ROWS}"),
         ("quarterly", f"term,rate % (NACQ){ROWS}"),
         ("monthly", f"Rates are compounded monthly\nterm,rate %{ROWS}"),
     ],
@@ -219,7 +221,13 @@ def test_a_stated_compounding_is_used_and_cannot_be_contradicted(read, compoundi
         ("term,rate %\n1,3\n2,n/a\n10,4\n", {}, "row 3, column 'rate %': 'n/a' is not a number"),
         ("term,value\n1,0.97\n10,0.7\n", {}, 'set kind to "discount"'),
         ("Gilts\nDate,6 Mo,1 Yr,10 Yr\n2025-03-31,3.1,3.2,4.3\n", {}, "set kind"),
-        ("Date,1 Yr,2 Yr,10 Yr\n31/03/2025,3.1,3.2,4.3\n", {"compounding": None}, "set kind"),
+        (
+            "Bunds\nDate,1 Yr,2 Yr,10 Yr\n31/03/2025,3.1,3.2,4.3\n",
+            {"compounding": None},
+            "set kind",
+        ),
+        ("Dias úteis;Taxa %\n21;10,1\n63;10,3\n", {}, "working days.*term_unit"),
+        ("term,rate %\n90,3\n365,4\n", {}, "outside 0 to 200 years.*set term_unit"),
         ("Date,9223372036854775808,10Y\n2024-01-31,term,4.1\n", {}, "set kind"),
         ("Date,1Y,12M\n2025-03-31,3.1,3.2\n", ZERO, "given twice"),
     ],
@@ -243,11 +251,29 @@ def test_what_is_open_is_refused_by_its_option(read, text, options, message):
         (f"Taux réels\nterm,taux %{ROWS}", {"used_as": "nominal"}, "marks it as real"),
         (f"term,Breakeven %{ROWS}", {"used_as": "real"}, "marks it as inflation"),
         (f"term,Index-linked gilts %{ROWS}", {"used_as": "inflation"}, "marks it as real"),
+        (f"term,Credit spread %{ROWS}", {"used_as": "nominal"}, "marks it as a spread"),
+        (f"term,Rate (% per month){ROWS}", {}, "is read as rates a year"),
     ],
 )
 def test_what_may_be_right_is_read_with_a_warning(read, text, options, message):
     with pytest.warns(InputWarning, match=message):
         assert_same(read(text, **ANNUAL | options))
+
+
+def test_a_yield_far_from_both_its_neighbours_is_doubted(read):
+    with pytest.warns(InputWarning, match="row 3.*0.03% between 3.00% and 3.40%"):
+        read("term,rate %\n1,3\n2,0.032\n5,3.4\n", **ANNUAL)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Year,Month,6M,1Y,10Y\n2025,2,3.1,3.2,4.3\n2025,1,1,1,1\n",
+        "Term,2025-02-28,2025-01-31\n0.5,3.1,1\n1,3.2,1\n10,4.3,1\n",
+    ],
+)
+def test_the_latest_curve_is_found_wherever_its_date_is(read, text):
+    assert_same(read(text, **ZERO, **LATEST))
 
 
 def test_terms_that_run_as_months_do_are_doubted(read):
@@ -257,8 +283,10 @@ def test_terms_that_run_as_months_do_are_doubted(read):
     assert read(text, term_unit="years", **ANNUAL).terms[-1] == 60
 
 
-def test_the_treasury_is_assumed_in_silence_only_where_the_file_shows_it(read):
-    text = "Date,1 Yr,2 Yr,10 Yr\n03/31/2025,3.1,3.2,4.3\n"
+@pytest.mark.parametrize("day", ["03/31/2025", "31/03/2025", "01/03/2025"])
+@pytest.mark.parametrize("title", ["", "Downloaded rates\n"])
+def test_the_treasury_is_assumed_in_silence_only_where_the_file_shows_it(read, title, day):
+    text = f"{title}Date,1 Yr,2 Yr,10 Yr\n{day},3.1,3.2,4.3\n"
     par = Curve.from_par_yields([1, 2, 10], [0.031, 0.032, 0.043], compounding="semiannual")
     with pytest.warns(InputWarning, match="taken for the US Treasury's"):
         assert_same(read(text), par)

@@ -9,9 +9,10 @@ from functools import partial
 
 import numpy as np
 
-from tp2._frozen import Floats
+from tp2._frozen import Floats, Integers
 from tp2.errors import InputError, doubt
 from tp2.io.grid import Cell, Column, Grid, Records, dates, key, listed, text_of
+from tp2.io.grid.months import month_number
 from tp2.io.grid.numbers import readings
 from tp2.io.grid.shapes import is_figure
 from tp2.io.grid.sheet import letters
@@ -40,6 +41,7 @@ _OTHER_THINGS = re.compile(
     r"\b(?:ages?|alter|leeftijd|edad|eta|idade|alder|rates?|yields?|taux|zins|rente|tipo|tasso"
     r"|taxa|amounts?|payments?)\b|%"
 )
+_PARTS = {"months": 1, "quarters": 3, "half_years": 6}
 _SAMPLE = 300
 
 
@@ -225,6 +227,31 @@ def terms_of(table: Records, index: int, stated: str | None, option: str) -> Flo
             return terms
         stated = unit_around(table)
     return terms_in(column, heading, stated, option)
+
+
+def months_beside(table: Records) -> tuple[Integers, int] | None:
+    """The last month of each row's part of its year, and the months in that part.
+
+    They are from a column of months or quarters, if one stands beside a column of years.
+    """
+    for index in table.others:
+        length = _PARTS.get(unit_in(table.header[index]) or "")
+        if length and term_heading(table.header[index]) == 3:
+            cells = table[index].distinct
+            months = length * np.array([_ordinal(cell) for cell in cells.values])[cells.codes]
+            valid = (months >= 1) & (months <= 12)
+            # Months that are counted from the valuation run on past 12.
+            if valid.any() and (months > 12).sum() < 2 and valid.mean() > 0.5:
+                table[index].require(valid, "is not a part of the year, as the rest are")
+                return months, length
+    return None
+
+
+def _ordinal(cell: Cell) -> int:
+    """The number of a month or a quarter, from 3, "03", "Q3" or "March"; else 0."""
+    text = fold(text_of(cell)[:20])
+    found = re.fullmatch(r"[mqtkhs]?(\d{1,3})(?:[.,]0+)?", text)
+    return int(found[1]) if found else month_number(text.rstrip(".")) or 0
 
 
 def _unit_alone(cell: Cell) -> str | None:

@@ -37,6 +37,10 @@ _DAYS_AHEAD = {"on": 1, "o/n": 1, "overnight": 1, "tn": 2, "t/n": 2, "sn": 3, "s
 _DAYS_AHEAD |= {"tagesgeld": 1, "jour le jour": 1, "tom/next": 2, "spot/next": 3}
 _MARKS = re.compile(r"[*†‡§#+¹²³⁰-⁹]+(?=\s|$)|^[*†‡~]+")
 _REMARK = re.compile(r"\([^()]*\)|\[[^][]*\]")
+_WORKING_DAYS = re.compile(
+    r"\b(?:(?:business|working|trading) days|dias (?:uteis|habiles)|jours ouvr|giorni lavor"
+    r"|(?:arbeits|bank|handels|werk)(?:tage|dag))"
+)
 _LONGEST = 120
 
 
@@ -118,6 +122,9 @@ def terms_in(column: Column, heading: str, stated: str | None, option: str) -> F
     place, said = column.grid.place(None, column.name or column.index), unit_in(heading)
     if stated and said and stated != said:
         raise InputError.at(place, f"is headed as {said}, but {option} is set to {stated!r}")
+    if not stated and _WORKING_DAYS.search(fold(heading)):
+        cause = f'counts working days; give years, or set {option} to "days" for 365 to a year'
+        raise InputError.at(place, cause)
     read = column.grid.store.numerals(column.index, column.rows)
     plain = ~(np.isnan(read.point) & np.isnan(read.comma))
     words = column.take(~plain).distinct

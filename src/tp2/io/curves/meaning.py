@@ -18,6 +18,7 @@ from tp2.io.vocabularies import UNIT
 SET_KIND = 'set kind to "zero", "par" or "forward"'
 # A line of no more words is a statement about the table. A longer one may only mention a thing.
 _SHORT = 10
+_SPIKE = 0.02
 _SOURCE = re.compile(r"\W*(?:sources?|quellen?|bron|fuente|fonte|k[aä]lla|kilde)\b", re.IGNORECASE)
 _OTHER_CURVE = re.compile(r"\b(?:forward|par|swap) (?:curve|rate|yield)", re.IGNORECASE)
 
@@ -26,6 +27,13 @@ def is_statement(found: Finding) -> bool:
     """Whether a text is surely about the table's numbers."""
     brief = len(found.text.split()) <= _SHORT and not _SOURCE.match(found.text)
     return found.firm or (brief and found.where != "file name")
+
+
+def dispute(found: Finding, place: str, cause: str) -> None:
+    """Refuse what a statement contradicts, and warn if it is only a mention that does."""
+    if is_statement(found):
+        raise InputError.at(place, cause)
+    doubt(place, cause)
 
 
 def kind_named(said: Said, prices: bool = False) -> Finding | None:
@@ -55,7 +63,7 @@ def _seem_prices(terms: Floats, values: Floats) -> bool:
 
 def kind_of(said: Said, options: Stated, terms: Floats, cells: Column, usual: str | None) -> str:
     """The kind of a curve that is no publisher's. `usual` is what silence means, if anything."""
-    prices = not cells.has_percent_signs and _seem_prices(terms, cells.numbers())
+    prices = _seem_prices(terms, cells.numbers())
     found, stated = kind_named(said, prices), options.kind
     if found and found.value == "discount" and (found.firm or stated is None):
         return str(settled("kind", stated, "discount", said.place))
@@ -94,14 +102,14 @@ def compounding_of(said: Said, stated: str | None) -> str | None:
         return stated
     if stated not in (None, found.value):
         cause = f"has compounding {found.value!r}, by {found}, but compounding is set to {stated!r}"
-        if is_statement(found):
-            raise InputError.at(said.place, cause)
-        doubt(said.place, cause)
+        dispute(found, said.place, cause)
     return stated or found.value
 
 
 def unit_of(said: Said, stated: str | None, cells: Column) -> str | None:
     """The unit of the rates. A title's or a note's is used if they are too large for decimals."""
+    if (period := said.find(words.NOT_YEARLY)) and period.firm:
+        doubt(said.place, f"is read as rates a year, but {period} gives a shorter period")
     found = said.find(UNIT)
     if found is None or found.firm:
         return said.settle("unit", stated, UNIT)
@@ -115,6 +123,16 @@ def unit_of(said: Said, stated: str | None, cells: Column) -> str | None:
     if found.where == "title":
         require_unit(cells, None, found.value)
     return said.settle("unit", None, UNIT, "warn" if largest < 0.15 else "ask")
+
+
+def doubt_spikes(terms: Floats, rates: Floats, cells: Column) -> None:
+    """Warn of a yield beyond a year that is far above or below those on both sides of it."""
+    steps = np.diff(rates)
+    before, after = steps[:-1], steps[1:]
+    far = (before * after < 0) & (np.minimum(abs(before), abs(after)) > _SPIKE) & (terms[1:-1] > 1)
+    for index in np.flatnonzero(far)[:1].tolist():
+        cause = f"is a yield of {rates[index + 1]:.2%} between {rates[index]:.2%} and "
+        doubt(cells.place(index + 1), f"{cause}{rates[index + 2]:.2%}; is it in the same unit?")
 
 
 def check_use(said: Said, used_as: str) -> None:

@@ -11,7 +11,14 @@ import numpy as np
 from tp2._frozen import Floats, Integers
 from tp2.io._rates import value_columns
 from tp2.io.curves.labels import curves_by_label, holds_words, paired, with_labels
-from tp2.io.curves.quotes import Quotes, date_labels, is_date_heading
+from tp2.io.curves.quotes import (
+    Quotes,
+    Stated,
+    cells_on_end,
+    date_labels,
+    is_date_heading,
+    row_dates,
+)
 from tp2.io.grid import Column, Records
 from tp2.io.grid.sheet import letters
 from tp2.io.said import Said
@@ -52,12 +59,12 @@ def _days(table: Records, dated: list[int], terms: Integers) -> list[str]:
     for index in dated:
         codes = table[index].distinct.codes
         if codes.max() + 1 < len(table) and not 0 < codes.max() == paired(codes, terms).max():
-            return date_labels(table[index])
+            return row_dates(table, index)
     return [""] * len(table)
 
 
 def plain_columns(
-    table: Records, term_index: int, term_unit: str | None, several_sheets: bool
+    table: Records, term_index: int, stated: Stated, several_sheets: bool
 ) -> Iterator[Quotes]:
     """A curve for each column of rates. Dates or words may say which curve a row is from."""
     others = [index for index in (*table.others, *table.unheaded) if index != term_index]
@@ -82,12 +89,22 @@ def plain_columns(
         terms = paired(terms, table[term_index + 1].distinct.codes)
     days = np.array(_days(table, dated, terms))
     points = paired(np.unique(days, return_inverse=True)[1], terms)
+    # Columns that are headed by dates are one curve, if the user asks for it by date.
+    on_top: dict[int, str] = {}
+    if (
+        stated.by_date
+        and rates
+        and all(is_day(table.grid.cell(table.header_row, i)) for i in rates)
+    ):
+        header = cells_on_end(table.grid, table.header_row, table.header_row, rates)
+        on_top = dict(zip(rates, date_labels(header), strict=True))
     for label, rows in curves_by_label(table, labels, points):
-        part, part_days = table.take(rows), days[rows].tolist()
+        part = table.take(rows)
         for index in rates:
             heading = heading_of(table, index) or letters(index)
-            parts = (table.grid.sheet * several_sheets, label, heading)
-            column = _Rates(part, index, part_days, term_index, term_unit, len(rates) > 1)
+            parts = (table.grid.sheet * several_sheets, label, heading * (not on_top))
+            part_days = [on_top[index]] * len(rows) if on_top else days[rows].tolist()
+            column = _Rates(part, index, part_days, term_index, stated.term_unit, len(rates) > 1)
             yield Quotes(
                 " ".join(filter(None, parts)),
                 column.dates,

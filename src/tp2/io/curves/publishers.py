@@ -10,7 +10,7 @@ from functools import partial
 import numpy as np
 
 from tp2._frozen import Floats
-from tp2.io.curves.quotes import Quotes, cells_on_end, date_labels, published, row_a_date
+from tp2.io.curves.quotes import Quotes, cells_on_end, published, row_a_date, row_dates
 from tp2.io.grid import Column, Grid, key, parse_number, text_of
 from tp2.io.grid.dates import day_number
 from tp2.io.term_columns import is_day
@@ -42,7 +42,7 @@ def bank_of_england(grid: Grid) -> Iterator[Quotes]:
     if len(table) and columns:
         years = cells_on_end(grid, header, header, columns).numbers().tolist()
         terms, said = dict(zip(columns, years, strict=True)), published(table.place(), title[0])
-        quotes = row_a_date(title[1], table, date_labels(table[0], "dmy"), terms, said)
+        quotes = row_a_date(title[1], table, row_dates(table, 0, "dmy"), terms, said)
         yield replace(quotes, kind="zero", unit="percent", compounding="continuous")
 
 
@@ -62,7 +62,7 @@ def federal_reserve(grid: Grid) -> Iterator[Quotes]:
             dated = [
                 i for i, text in enumerate(table.header) if key(text) in ("date", "month", "year")
             ]
-            dates = date_labels(table[min(dated, default=0)], "mdy")
+            dates = row_dates(table, min(dated, default=0), "mdy")
             said = published(table.place(), f"Federal Reserve, {name}")
             quotes = row_a_date(name, table, dates, terms, said)
             yield replace(quotes, kind="zero", unit="percent", compounding="continuous")

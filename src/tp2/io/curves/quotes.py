@@ -16,6 +16,7 @@ from tp2.io.grid.cells import is_none
 from tp2.io.grid.dates import parse_month
 from tp2.io.grid.store import ListStore
 from tp2.io.said import Said
+from tp2.io.term_columns import months_beside
 from tp2.io.wording import fold
 
 _PERIOD = re.compile(r"\d{4}(-(?:0[1-9]|1[0-2]))?")
@@ -37,6 +38,7 @@ class Stated:
     unit: str | None
     compounding: str | None
     term_unit: str | None
+    by_date: bool
 
 
 @dataclass(frozen=True)
@@ -93,6 +95,14 @@ def date_labels(column: Column, order: str | None = None) -> list[str]:
     else:
         labels = column.dates(order=order, years=_YEARS)
     return list(labels.astype(str).tolist())
+
+
+def row_dates(table: Records, index: int, order: str | None = None) -> list[str]:
+    """The same for a table, in which a column of years may have their months beside it."""
+    labels = date_labels(table[index], order)
+    if all(len(label) == 4 for label in labels) and (parts := months_beside(table)):
+        return [f"{year}-{month:02}" for year, month in zip(labels, parts[0], strict=True)]
+    return labels
 
 
 def date_position(

@@ -55,8 +55,8 @@ def _find_quotes(grids: list[Grid], search: Search, stated: Stated, place: str) 
         if found:
             return found
     for tables in search.rounds(grids):
-        unit, several = stated.term_unit, len(grids) > 1
-        if found := [q for table, at in tables for q in plain_columns(table, at, unit, several)]:
+        several = len(grids) > 1
+        if found := [q for table, at in tables for q in plain_columns(table, at, stated, several)]:
             return found
     raise search.not_found(grids, place, "has no curve: a column of terms and a column of yields")
 
@@ -83,9 +83,8 @@ def _rising(terms: Floats, cells: Column, kind: str | None) -> tuple[Floats, Col
     order = np.argsort(terms, kind="stable")
     terms, cells = terms[order], cells.take(order)
     cells.require(np.diff(terms, prepend=-np.inf) > 0, "is for a term that is given twice")
-    cells.require(
-        (terms >= 0) & (terms <= LONGEST_TERM), f"is for a term outside 0 to {LONGEST_TERM} years"
-    )
+    cause = f"is for a term outside 0 to {LONGEST_TERM} years; for months or days, set term_unit"
+    cells.require((terms >= 0) & (terms <= LONGEST_TERM), cause)
     if kind == "forward":
         cells.require(terms > 0, "is for term 0, but a forward rate goes by the end of its period")
     # A rate over no time discounts nothing.
@@ -159,7 +158,7 @@ def read_curve(
         if value is not None:
             faults.choice(option, value, choices)
     faults.check()
-    stated = Stated(kind, unit, compounding, term_unit)
+    stated = Stated(kind, unit, compounding, term_unit, by_date=date is not None)
     with within_memory(path):
         grids = read_grids(
             path, decimal=decimal, date_order=date_order, century=century, header_rows=header_rows
@@ -223,6 +222,8 @@ def _curve(
     cells.require(np.abs(rates) < HIGHEST_YIELD, f"is a yield of {HIGHEST_YIELD:.0%} or more")
     if quotes.unit == "percent" and stated.unit is None:
         require_percent(rates, place)
+    if kind != "forward":
+        meaning.doubt_spikes(terms, rates, cells)
     name = ", ".join(filter(None, (*names[:2], _INFERRED * unmarked, names[2])))
     if kind == "par":
         return Curve.from_par_yields(terms, rates, compounding=compounding, name=name)

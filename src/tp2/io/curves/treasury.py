@@ -18,6 +18,7 @@ _HEADING = re.compile(r"[\d.,]+ (?:mo|month|yr)", re.IGNORECASE)
 _REAL_HEADINGS = {f"{years} YR" for years in _YEARS[2:]}
 _NAME = re.compile(r"(?<!hm )(?<!uk )(?<!national )treasur(?:y|ies)(?! gilt)")
 _FILE_NAME = re.compile(r"daily.treasury|par.(?:real.)?yield.curve.rates|yield.curve.rates.\d{4}")
+_OTHERS = re.compile(r"\b(?:gilts?|bunds?|bundes\w+|oats?|btps?|jgbs?|swaps?|euro|sterling)\b")
 _MONTH_FIRST = re.compile(r"\d\d?/(?:1[3-9]|[23]\d)/\d+")
 _WHOLE_CURVE = 8
 
@@ -46,27 +47,20 @@ def may_be_treasury(table: Records, curves: dict[str, dict[int, float]], stated:
         return False
     if (kind := kind_named(Said.of(table))) and kind.value in ("zero", "forward"):
         return False
-    if _is_named(table):
-        return True
-    if table.titles:
-        return _has_own_terms(table) and len(terms) >= _WHOLE_CURVE
-    slashed = table[0].where(lambda cell: re.fullmatch(r"\d\d?[-/.]\d\d?[-/.]\d+", text_of(cell)))
-    return _has_own_terms(table) or not slashed.any() or _is_month_first(table, 0)
-
-
-def _is_month_first(table: Records, index: int) -> bool:
-    return bool(table[index].where(lambda cell: _MONTH_FIRST.fullmatch(text_of(cell))).any())
+    return _is_named(table) or not any(_OTHERS.search(fold(text)) for text in table.titles)
 
 
 def as_treasury(quotes: Quotes, table: Records, dates: int, stated: Stated) -> Quotes:
     """The quotes in the Treasury's format, with a doubt unless the file shows that it is that."""
-    whole = len(table.header) > _WHOLE_CURVE or _is_month_first(table, dates)
+    month_first = table[dates].where(lambda cell: _MONTH_FIRST.fullmatch(text_of(cell)))
+    whole = len(table.header) > _WHOLE_CURVE or bool(month_first.any())
     shown = _is_named(table) or (_has_own_terms(table) and whole and not table.titles)
     doubts = list(quotes.doubts)
     if not shown and None in (stated.kind, stated.compounding):
         doubts.append(
-            "is taken for the US Treasury's par yields, semiannual and with months first, only "
-            "because its headings are like theirs; set kind and compounding to say what it holds"
+            "is taken for the US Treasury's par yields, semiannual and with months first where "
+            "dates leave that open, only because its headings are like theirs; set kind and "
+            "compounding to say what it holds"
         )
     basis = "real" if _REAL_HEADINGS.issuperset(table.header[1:]) else "nominal"
     layout = published(quotes.said.place, f"US Treasury, {basis}").texts * shown

@@ -14,9 +14,9 @@ from tp2.io.curves.quotes import (
     Quotes,
     Stated,
     cells_on_end,
-    date_labels,
     is_date_heading,
     row_a_date,
+    row_dates,
 )
 from tp2.io.curves.treasury import as_treasury, may_be_treasury
 from tp2.io.grid import Cell, Grid, Records, listed, text_of
@@ -161,7 +161,7 @@ def terms_along_the_top(grid: Grid, stated: Stated, several_sheets: bool) -> Ite
     curves = _curves(columns)
     treasury = dated and may_be_treasury(table, curves, stated)
     order = "mdy" if treasury else None
-    days = np.array(date_labels(table[label], order) if dated else [""] * len(table))
+    days = np.array(row_dates(table, label, order) if dated else [""] * len(table))
     for name, rows in curves_by_label(table, labels, np.unique(days, return_inverse=True)[1]):
         part = table.take(rows)
         for words, terms in curves.items():

@@ -61,7 +61,7 @@ _PERIODS = {
 _COMPOUNDED = (
     r"(?:compound(?:ed|ing)?|comp\.?|(?:ver)?zins(?:ung|t)|zinseszins|capitali[sz]+a\w+|capitalisee?s?"
     r"|compo(?:se|sition|st|sicion|sicao)[eoa]?s?|compuest[oa]s?|samengesteld\w*|oprenting"
-    r"|forrentning|forrantning|kapitalisering|rentetilskrivning)"
+    r"|convertible|forrentning|forrantning|kapitalisering|rentetilskrivning)"
 )
 _LINKS = r"[ :,=-]+(?:(?:is|on|an?|en|de|in|nel|frequency|basis|convention|maniere)[ :,]+){0,3}"
 _ALONE = {
@@ -93,9 +93,16 @@ COMPOUNDING_IN_HEADING = _compounding("(?:{})")
 COMPOUNDING_HINT = Vocabulary(
     {"annual": rf"\((?:{_PERIODS['annual']})\)", "continuous": r"cc|c\.c\."}
 )
+NOT_YEARLY = Vocabulary(
+    {
+        "shorter": r"(?:per|par|pro|por|al|ao|a|/) ?(?:month|quarter|day|mois|monat|maand|mese?)"
+        r"|% ?[ap]\.m\.?"
+    }
+)
 
 _REAL = (
-    r"real(?:e[nrs]?|i)?|reais|reel(?:le?)?[snr]?|reele|reaali\w*|real(?:zins|rant|rent|rendit)\w+"
+    r"real(?:e[nrs]?|i)?|reais|reel(?:le?)?[snr]?|reeel|reele|reaali\w*"
+    r"|real(?:zins|rant|rent|rendit)\w*"
 )
 _NOMINAL = r"nominal\w*|nomina(?:al|ux|is)|nominel\w*|nimellis\w+"
 _NOT_REAL = r"real[ -](?:world|estate|time)|nominal (?:value|amount) of"
@@ -108,6 +115,7 @@ BASIS = Vocabulary(
         r"|linkers?|tips|ilbs?|ilgs?|oate?i|indexee?s?|inflations(?:indexiert|geschutzt)\w*"
         r"|indexad[oa]s?|indicizzat[aeio]",
         "nominal": rf"{_NOMINAL}|conventional|fixed[ -]interest",
+        "a spread": r"^(?:credit |z-?)?spreads?|^(?:kredit|risiko)?aufschlag",
     },
     ignored=rf"{_NOT_REAL}|(?:[cr]pih?|inflation) ?(?:\+|plus)|(?:net of|less|after) inflation",
 )
@@ -116,10 +124,12 @@ PRICES = Vocabulary(
     {
         "real": rf"{_REAL}|(?:today's|constant|(?:19|20)\d\d) (?:prices|money|dollars|pounds|euros)"
         r"|(?:euros|prix|francs|dollars) constants|pre[cz]\w+ con?stant\w+|konstanten? preisen?"
-        r"|(?:constante|vaste) prijzen|fast[ae] priser|inflationsbereinigt",
+        r"|(?:constante|vaste) prijzen|fast[ae] priser|inflationsbereinigt|uninflated"
+        r"|(?:before|excl\w*\.?|without|hors|ohne|sin|senza|sem) (?:future )?infla[tcz]\w+",
         "nominal": rf"{_NOMINAL}|money of the day|cash terms|(?:euros|prix|francs|dollars) courants"
         r"|pre[cz]\w+ corri?ent\w+|(?:laufenden?|jeweiligen?) preisen?|lopende prijzen"
-        r"|lo[bp][ae]nde priser",
+        r"|lo[bp][ae]nde priser|inflated"
+        r"|(?:incl\w*\.?|inkl\w*\.?|with|avec|mit|con|com) (?:\w+ )?infla[tcz]\w+",
     },
     ignored=_NOT_REAL,
 )
