@@ -35,6 +35,9 @@ def read(tmp_path):
         ([("Date", "Okres"), ("Dec ", "déc. ")], {}),
         ([("Date", "When"), ("Dec ", "")], {"date_column": "when"}),
         ([("Dec 20", "31/12/")], {}),
+        ([("Date", "Month,Year"), ("Dec ", "12,")], {}),
+        ([("CPI", "KPIF")], {"price_column": "KPIF"}),
+        ([("equities", "OMX")], {"equity_column": "omx"}),
         ([(YIELDS, "Real 12M,Real 10 Yr*,1Y nominal yield,Nominal 10 (spot)")], {}),
         ([(YIELDS, "Taux réel 1 an,Taux réel 10 ans,Nominal 1 an,Nominal 10 ans")], {}),
         ([("Date,", "Annually compounded\nDate,")], {"compounding": None}),
@@ -73,6 +76,16 @@ def test_a_term_that_is_first_quoted_later_is_no_slip(read):
 def test_yields_of_another_kind_are_doubted(read, change, message):
     with pytest.warns(InputWarning, match=message):
         read(change)
+
+
+def test_an_index_that_is_not_found_names_its_option(read):
+    with pytest.raises(InputError, match="price_column and equity_column"):
+        read(("equities", "OMX"))
+
+
+def test_equities_without_their_dividends_are_doubted(read):
+    with pytest.warns(InputWarning, match="dividends reinvested"):
+        read(("Date,", "Aktien ohne Dividenden\nDate,"))
 
 
 def test_a_stated_compounding_cannot_be_contradicted(read):

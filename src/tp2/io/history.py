@@ -15,13 +15,13 @@ from tp2.errors import Faults, InputError, doubt
 from tp2.io._rates import as_decimals, check_unit, known_compounding, require_percent, settled
 from tp2.io.curves import meaning, words
 from tp2.io.curves.publishers import FEDERAL_RESERVE, numbered_columns
-from tp2.io.curves.quotes import along_row, date_labels, is_date_heading
+from tp2.io.curves.quotes import along_row, is_date_heading, row_dates
 from tp2.io.grid import Cell, Records, Source, key, listed, parse_number, read_table
 from tp2.io.said import Said
 from tp2.io.term_columns import is_day, mostly, number_in
 from tp2.io.terms import marked_number, term_in_years
 from tp2.io.vocabularies import UNIT
-from tp2.io.wording import fold
+from tp2.io.wording import Vocabulary, fold
 
 _COLUMNS = {
     "price_index": (
@@ -33,6 +33,12 @@ _COLUMNS = {
         *("actions", "aktien", "aktienindex", "aandelen", "acciones", "azioni", "ações", "aktier"),
     ),
 }
+_NO_DIVIDENDS = Vocabulary(
+    {
+        "price": r"(?:ex(?:cl\w*)?\.?|without|hors|ohne|zonder|sin|senza|sem|utan)[ -]dividend\w*"
+        r"|price return|kursindex|dividends (?:are )?not reinvested"
+    }
+)
 _YIELD = re.compile(r"\b(?:yields?|rates?|taux|rente|zins|rendite|tipo|tasso|taxa|gilts?)\b")
 
 
@@ -56,7 +62,7 @@ def _dates(table: Records, stated: str | None) -> int:
 
 def _in_order(table: Records, dated: int) -> tuple[Records, Integers]:
     """The rows by rising year, and their years, which must have no gaps."""
-    labels = date_labels(table[dated])
+    labels = row_dates(table, dated)
     years = np.array([int(label[:4]) for label in labels])
     order = np.argsort(years, kind="stable")
     table, years = table.take(order), years[order]
@@ -161,6 +167,8 @@ def read_history(
     date_order: str | None = None,
     century: int | None = None,
     date_column: str | None = None,
+    price_column: str | None = None,
+    equity_column: str | None = None,
     header_rows: int | Sequence[int] | None = None,
 ) -> History:
     """Read a row a year of zero-coupon curves, a price index and an equity total-return index.
@@ -179,6 +187,8 @@ def read_history(
         date_order: "dmy" or "mdy", where the rows have dates that do not show which they use.
         century: The first of the hundred years that two-digit years lie in; 1950 by default.
         date_column: The heading of the years or dates, where they are not found.
+        price_column: Likewise that of the consumer prices.
+        equity_column: Likewise that of the equity index.
         header_rows: The row or rows of the header, counted from 1.
     """
     faults = Faults()
@@ -189,17 +199,26 @@ def read_history(
         if year is not None:
             faults.number(name, year, least=1, most=9999, whole=True)
     faults.check()
-    table = read_table(
-        path,
-        _COLUMNS,
-        sheet=sheet,
-        decimal=decimal,
-        date_order=date_order,
-        century=century,
-        header_rows=header_rows,
-    )
+    stated = {"price_index": price_column, "equity_index": equity_column}
+    try:
+        table = read_table(
+            path,
+            {name: (str(text),) if text else _COLUMNS[name] for name, text in stated.items()},
+            sheet=sheet,
+            decimal=decimal,
+            date_order=date_order,
+            century=century,
+            header_rows=header_rows,
+        )
+    except InputError as error:
+        for fault in error.faults:
+            hint = "; price_column and equity_column name them" * ("no column named" in fault.cause)
+            faults.add(fault.place, fault.cause + hint)
+        faults.check()
+    if found := Said.of(table, table.named["equity_index"]).find(_NO_DIVIDENDS):
+        doubt(table.place(), f"needs equities with dividends reinvested, but see {found}")
     dated = _dates(table, date_column)
-    years = np.array([int(label[:4]) for label in date_labels(table[dated])])
+    years = np.array([int(label[:4]) for label in row_dates(table, dated)])
     for name, year in (("first_year", first_year), ("last_year", last_year)):
         if year is not None and year not in years:
             cause = f"runs from {years.min()} to {years.max()}, and has no {name} {year}"
