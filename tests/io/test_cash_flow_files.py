@@ -120,6 +120,11 @@ def test_each_form_gives_the_clean_payments(read, text, options):
         ("Date,amount\n2026-01-01,1\n", NEW_YEAR, 'set labelled_by to "start"'),
         ("Year ending June,amount\n2027,1\n2028,1\n", MARCH, "end with month 6"),
         ("term,amount\n1,100\n1e308,90\n30,7\n", {}, "row 3.*more than 150 years"),
+        ("term,amount,Currency\n1,10,EUR\n2,20,USD\n", {}, "mixes EUR and USD"),
+        ("term,amount\n1,10%\n2,20%\n", {}, "holds percentages"),
+        (f"term,Payments including inflation{ROWS}", {}, 'nominal, but terms is "real"'),
+        (f"Paid annually in advance\nYear,amount{ROWS}", {}, 'suggests "start"; set timing'),
+        ("Year,Month,amount\n2026,1,1\n2026,2,1\n2026,x,1\n", NEW_YEAR, "row 4.*part of the year"),
         (f"term,Montant cumulé{ROWS}", {}, "set cumulative"),
         (f"Cumulative payments\nterm,amount{ROWS}", {}, "set cumulative"),
         (f"term,Montant (euros courants){ROWS}", {}, 'nominal, but terms is "real"'),
@@ -143,7 +148,8 @@ def test_what_is_open_is_refused_by_its_option(read, text, options, message):
         (f"term,amount (£m){ROWS}", {"unit": "GBP"}, "set multiply to 1000000,"),
         (f"Year,Monthly amount{ROWS}", {}, "or else to 12"),
         (f"Year,Barwert{ROWS}", {}, "present values"),
-        ("Year,Month,amount\n2026,6,100\n2027,6,250\n", DECEMBER | {"timing": "end"}, "'Month'"),
+        ("Year,Month,amount\n1,6,100\n2,6,250\n", {}, "'Month'"),
+        (f"term,amount (€){ROWS}", {"unit": "GBP"}, "is in EUR.*rate of exchange"),
         (
             "Years beginning\nDate,amount\n2026-12-31,100\n2027-12-31,250\n",
             DECEMBER | {"timing": "end"},
@@ -159,7 +165,37 @@ def test_what_may_be_right_is_read_with_a_warning(read, text, options, message):
 
 
 def test_a_multiple_in_the_heading_names_the_funds_money(read):
-    assert read(f"term,amount (£m){ROWS}").unit == "GBP million"
+    with pytest.warns(InputWarning, match="is read as it stands; set multiply to 1000000,"):
+        assert read(f"term,amount (£m){ROWS}").unit == "GBP million"
+
+
+def test_a_factor_that_is_not_the_headings_is_doubted(read):
+    with pytest.warns(InputWarning, match="multiply is 1000 and not 1000000"):
+        read(f"term,amount (£m){ROWS}", multiply=1000)
+    assert read(f"term,amount (£m){ROWS}", multiply=1000, unit="GBP thousand").amounts[0] == 1e5
+
+
+@pytest.mark.parametrize(
+    ("text", "days"),
+    [
+        ("Year,Month,amount\n2026,1,7\n2026,2,9\n", [31, 59]),
+        ("Year,Month,amount\n2026,6,7\n2027,6,9\n", [181, 365 + 181]),
+        ("Monat;Jahr;Betrag\nJanuar;2026;7\nMärz;2026;9\n", [31, 90]),
+        ("Année;Trimestre;Prestations\n2026;T1;7\n2026;T2;9\n", [90, 181]),
+        ("Period,amount\n202601,7\n202602,9\n", [31, 59]),
+        ("Period,amount\n2026 H1,7\n2026 H2,9\n", [181, 365]),
+    ],
+)
+def test_parts_of_a_year(read, text, days):
+    assert read(text, timing="end", **DECEMBER).times == pytest.approx(np.array(days) / 365)
+
+
+def test_times_along_the_top(read):
+    text = "Year,2026,2027,2028,Total\nPensions,1,2,4,7\nLump sums,1,1,2,4\nTotal,2,3,6,11\n"
+    fund = read(text, column="Total", **NEW_YEAR)
+    assert (fund.times.tolist(), fund.amounts.tolist()) == ([0.5, 1.5, 2.5], [2, 3, 6])
+    with pytest.raises(InputError, match="column C, row 'Pensions': 'x' is not a number"):
+        read("Year,2026,2027,2028\nPensions,1,x,4\n", **NEW_YEAR)
 
 
 def test_running_totals_are_doubted_from_the_figures(read):

@@ -6,7 +6,7 @@ import numpy as np
 
 from tp2._frozen import Floats
 from tp2.errors import InputError, doubt
-from tp2.io.curves.meaning import is_statement
+from tp2.io.curves.meaning import dispute, is_statement
 from tp2.io.curves.words import PRICES
 from tp2.io.grid import Records
 from tp2.io.said import Said
@@ -37,12 +37,13 @@ def money(table: Records, index: int, said: Said, terms: str | None) -> Floats:
     place = table.grid.place(table.header_row, column.name)
     if found and terms in ("real", "nominal") and found.value != terms:
         how = "is headed as" if found.where == "heading" else f"by {found}, is"
-        cause = f'{how} {found.value}, but terms is "{terms}"'
-        if is_statement(found):
-            raise InputError.at(place, cause)
-        doubt(place, cause)
+        dispute(found, place, f'{how} {found.value}, but terms is "{terms}"')
     if (valued := said.find(_DISCOUNTED)) and valued.firm:
         doubt(place, "seems to hold present values, which would be discounted a second time")
+    for text, where, _ in said.texts:
+        if where == "column" and len(named := CURRENCY.values_in(text) - {"$", "kr"}) > 1:
+            cause = f"mixes {' and '.join(sorted(named))}; give every payment in one currency"
+            raise InputError.at(place, cause)
     amounts = column.numbers(dash=0)
     if column.has_percent_signs:
         raise InputError.at(place, "holds percentages, not payments")
@@ -63,10 +64,7 @@ def each_period(amounts: Floats, times: Floats, said: Said, cumulative: bool | N
     found, rising = said.find(CUMULATIVE), (steps >= 0).all() or (steps <= 0).all()
     remedy = "; set cumulative to true if each includes those before it, or else to false"
     if found and len(steps) > 1 and (found.firm or rising):
-        cause = f"may hold running totals, by {found}{remedy}"
-        if is_statement(found):
-            raise InputError.at(said.place, cause)
-        doubt(said.place, cause)
+        dispute(found, said.place, f"may hold running totals, by {found}{remedy}")
     elif rising and len(steps) >= 10:
         # Payments rise by a few per cent a year, and running totals by about the first of them.
         first, *later = np.abs(steps)
@@ -75,23 +73,29 @@ def each_period(amounts: Floats, times: Floats, said: Said, cumulative: bool | N
     return amounts
 
 
-def money_unit(said: Said, unit: str) -> str:
-    """What the fund's money is called, where the amounts are left in the file's multiple."""
+def money_unit(said: Said, unit: str, multiply: float | None) -> str:
+    """What the fund's money is called. The file's currency and multiple are held against it."""
+    currency, ours = said.find(CURRENCY), CURRENCY.values_in(unit) - {"$", "kr"}
+    foreign = currency and currency.firm and currency.value not in {*ours, "$", "kr"}
+    if currency and foreign and ours and multiply is None:
+        cause = f"is in {currency.value}, by {currency}, but unit is {unit!r}"
+        doubt(said.place, f"{cause}; set multiply to the rate of exchange, or mend unit")
     if (found := said.find(SCALE)) is None:
         return unit
-    called, factor = SCALE.values_in(unit), f"{SCALES[found.value]:.0f}"
-    if found.value in called:
+    called = min((SCALES[name] for name in SCALE.values_in(unit)), default=1.0)
+    factor, cause = SCALES[found.value] / called, f"is in {found.value}, by {found}"
+    if multiply is not None:
+        if multiply in SCALES.values() and multiply != factor and found.firm:
+            doubt(said.place, f"{cause}, but multiply is {multiply:.10g} and not {factor:.10g}")
         return unit
-    cause = f"is in {found.value}, by {found}"
-    remedy = f'set multiply to {factor}, or name the {found.value} in unit, as "GBP {found.value}"'
-    if called and is_statement(found):
-        raise InputError.at(
-            said.place, f"{cause}, but unit is {unit!r}; set multiply, or mend unit"
-        )
-    if unit or not found.firm:
-        doubt(said.place, f"{cause}, and is read as it stands; {remedy}")
-    currency = said.find(CURRENCY)
+    if factor == 1:
+        return unit
+    remedy = f'set multiply to {factor:.10g}, or name the {found.value} in unit, as "'
     named = f"{currency.value if currency else ''} {found.value.removesuffix('s')}".strip()
+    if called > 1:
+        dispute(found, said.place, f'{cause}, but unit is {unit!r}; {remedy}{named}"')
+    else:
+        doubt(said.place, f'{cause}, and is read as it stands; {remedy}{named}"')
     return unit or named * is_statement(found)
 
 

@@ -7,13 +7,15 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from tp2.errors import Faults, InputError
+from tp2.io.cash_flows.across import with_times_down
+from tp2.io.cash_flows.amounts import CUMULATIVE, doubt_period, each_period, money, money_unit
+from tp2.io.cash_flows.labels import is_time, time_heading
+from tp2.io.cash_flows.times import BEFORE_THE_END, Timing
 from tp2.io.columns import without_rows
 from tp2.io.curves.labels import holds_words, with_labels
 from tp2.io.curves.words import PRICES
 from tp2.io.grid import Grid, Records, Source, key, listed, read_grids
 from tp2.io.grid.decoding import within_memory
-from tp2.io.payment_amounts import CUMULATIVE, doubt_period, each_period, money, money_unit
-from tp2.io.payment_times import BEFORE_THE_END, Timing, is_time, time_heading
 from tp2.io.periods import as_date
 from tp2.io.said import Said
 from tp2.io.term_columns import Search, heading_of
@@ -114,7 +116,8 @@ def read_cash_flows(
             century=century,
             header_rows=header_rows,
         )
-        table = without_rows(_table(grids, time_column), skip_rows)
+        table = without_rows(_table(list(map(with_times_down, grids)), time_column), skip_rows)
+        said = Said.of(table)
         with faults.catching():
             index = _amounts(table, column, terms)
             table = without_total(table, [index], keep_rows=keep_rows)[0]
@@ -123,14 +126,14 @@ def read_cash_flows(
             amounts = money(table, index, said, terms)
         if options_sound:
             when = Timing(timing, today, year_end_month, labelled_by, time_unit)
-            times = when.times(table, table.named["time"])
+            times = when.times(table, table.named["time"], said)
     faults.check()
     amounts = each_period(amounts, times, said, cumulative)
     if multiply is None:
         doubt_period(said, times)
-        unit = money_unit(said, unit)
     else:
         amounts = amounts * multiply
+    unit = money_unit(said, unit, multiply)
     with faults.catching(f"{table.place()}, "):
         fund = CashFlowFund(times, amounts, terms=str(terms), name=name, unit=unit)
     faults.check()
