@@ -35,13 +35,15 @@ KINDS = {
 }
 # The Society's type for these is mortality or incidence; their names say that they are not.
 MISTYPED = re.compile(r"Remarriage|Adjustment Factors|Factoring out|Claim Cost")
+# The select tables are by every fifth age at entry, and have this one.
+ENTRY_AGE = 32
 
 # The values at each age: for each year, or under None.
 Part = tuple[str, dict[int | None, dict[int, float]]]
 
 
-def parse(path: Path) -> tuple[str, str, list[Part]]:
-    """A file's kind, its name, and those of its tables that are by age or by age and year."""
+def parse(path: Path, entry_age: int | None = None) -> tuple[str, str, list[Part]]:
+    """A file's kind, its name, and its tables by age; or those by duration, from `entry_age`."""
     root = ElementTree.parse(path).getroot()
     content, name = (root.findtext(f".//{tag}", "") for tag in ("ContentType", "TableName"))
     kind = KINDS.get(content, "death" if content.endswith("Mortality") else "other")
@@ -53,8 +55,14 @@ def parse(path: Path) -> tuple[str, str, list[Part]]:
                 if (y.text or "").strip():
                     age, *year = sorted(int(t) for t in (axis.get("t"), y.get("t")) if t)
                     columns[year[0] if year else None][age] = float(y.text or "")
-        by_age = any("Age" in axis.get("id", "") for axis in table.iter("AxisDef"))
-        if by_age and all(year is None or year > 1000 for year in columns):
+        axes = [axis.get("id", "") for axis in table.iter("AxisDef")]
+        wanted = "Age" in "".join(axes) and all(year is None or year > 1000 for year in columns)
+        if entry_age is not None and (wanted := axes[-1].startswith("Du")):
+            row = table.find(f"Values/Axis[@t='{entry_age}']" if axes[1:] else "Values/Axis")
+            cells = [y for y in ([] if row is None else row.iter("Y")) if (y.text or "").strip()]
+            by_age = {entry_age + int(y.attrib["t"]) - 1: float(y.text or "") for y in cells}
+            columns = {None: by_age}
+        if wanted:
             parts.append((" ".join(table.findtext(".//TableDescription", "").split()), columns))
     return "other" if MISTYPED.search(name) else kind, name, parts
 
@@ -75,6 +83,8 @@ def advice(message: str) -> list[dict[str, Any]]:
         return [{"table": name} for name in ast.literal_eval(f"[{found[1]}]")]
     if found := re.search(r"set year to one from (\d+) to (\d+)", message):
         return [{"year": int(year)} for year in found.groups()]
+    if "set entry_age" in message:
+        return [{"entry_age": ENTRY_AGE}]
     if found := re.search(r'set (measure|interpolate|sign) to "(\w+)"', message):
         return [{found[1]: found[2]}]
     return []
@@ -160,6 +170,8 @@ def verdict(path: Path) -> tuple[str, str, str]:
     messages = [message for _, message, _ in results if message]
     if not parts and not any(found for found, _, _ in results):
         return kind, "refused: has no rates by attained age", messages[0]
+    if "entry_age" in results[0][2]:
+        parts = parse(path, ENTRY_AGE)[2]
     for found, message, used in results:
         if found is None and used.get("measure") == "l" and rises(parts):
             return kind, "refused: its number alive rises at some age", message

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable
 
 from tp2.errors import InputError
-from tp2.io.grid import Grid, key, listed
+from tp2.io.grid import key, listed
 
 _NAMES_SHOWN = 60
 
@@ -41,10 +41,3 @@ def choose_name(names: Iterable[str], wanted: str | None, place: str) -> str:
         place,
         f"holds {len(fitting)} tables{like}; set table to one of {listed(fitting, _NAMES_SHOWN)}",
     )
-
-
-def sheets_for(grids: list[Grid], wanted: str | None) -> list[Grid]:
-    """The sheets whose names begin the name that is `wanted`; all of them if none does."""
-    words = words_of(str(wanted or ""))
-    starts = [(grid, words_of(grid.sheet)) for grid in grids]
-    return [grid for grid, start in starts if start and words[: len(start)] == start] or grids

@@ -9,7 +9,6 @@ import numpy as np
 from tp2._frozen import Floats
 from tp2.errors import Faults, InputError
 from tp2.io.grid import Column, Records, key
-from tp2.io.vocabularies import UNIT
 from tp2.io.vocabularies import UNITS as UNITS
 
 # With no unit stated, a rate outside this range is more likely to be in per cent.
@@ -22,12 +21,6 @@ def check_unit(unit: str | None, faults: Faults) -> None:
     """Require a unit that is known, if one is given."""
     if unit is not None:
         faults.choice("unit", unit, UNITS)
-
-
-def split_unit(heading: str) -> tuple[str, str | None]:
-    """A heading without the unit that it names, and that unit."""
-    units = UNIT.values_in(heading)
-    return (UNIT.without(heading), units.pop()) if len(units) == 1 else (heading, None)
 
 
 def require_unit(column: Column, unit: str | None, titled: str | None) -> None:
@@ -74,12 +67,6 @@ def unit_needed(place: str, rate: float) -> InputError:
     """The fault of a rate that could be a decimal or a percentage."""
     cause = f'{rate:g} could mean {rate:g}% or {rate * 100:g}%; set unit to "percent" or "decimal"'
     return InputError.at(place, cause)
-
-
-def filled_span(column: Column) -> slice:
-    """The positions from a column's first value to its last."""
-    filled = np.flatnonzero(~column.blanks())
-    return slice(filled[0], filled[-1] + 1) if len(filled) else slice(0, 0)
 
 
 def value_columns(table: Records) -> list[int]:

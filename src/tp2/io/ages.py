@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from tp2._frozen import Integers
 from tp2.errors import InputError
-from tp2.io.grid import Cell, Column, Grid, key, listed, parse_number, text_of
+from tp2.io.grid import Cell, Column, Grid, Records, key, listed, parse_number, text_of
 from tp2.io.grid.shapes import filled, is_figure
 from tp2.io.grid.sheet import letters
 from tp2.io.vocabularies import YEARS
@@ -23,10 +24,13 @@ _OVER = (
     r"|[eo] (?:piu|oltre)|(?:och|og|eller) (?:over|aldre|eldre|derover|mer|mere)"
 )
 _UNDER = r"(?:and|or|&) (?:under|less|younger|below)|(?:et|ou) moins|und junger|(?:en|of) jonger"
-_BELOW = r"<|under|below|less than|unter|moins d[e']|jonger dan|onder|menos de|menor de|meno di"
+_BELOW = (
+    r"<|under|below|less than|y lt|unter|moins d[e']|jonger dan|onder|menos de|menor de|meno di"
+)
 _ONE = re.compile(r"\b(?:one|una?|uno|um|einem|een)\b")
 _LABEL = re.compile(
-    rf"(?:(?:{_AGE}|x ?=) ?)?(?:(?P<below>{_BELOW})|[<>]=|[≤≥]|ab|vanaf)? ?(?P<age>\d{{1,3}})"
+    rf"(?:(?:{_AGE}|x ?=) ?)?(?:(?P<below>{_BELOW})|[<>]=|[≤≥]|ab|vanaf|y(?: ge)?)?"
+    r" ?(?P<age>\d{1,3})"
     r"(?: ?(?:-|to|bis|a|tot) ?(?:(?:unter|under|<) ?)?(?P<next>\d{1,3}))?"
     rf"(?: ?(?:{YEARS})(?: old)?)?(?: ?(?:{_OVER}|{_UNDER}))?(?: ?(?:{YEARS}))?"
     r"(?: ?(?:[*†]+|\[\w{1,2}\]|\([a-z\d]\)))?"
@@ -43,6 +47,7 @@ BY_SERVICE = Vocabulary(
     {
         "service": r"yos|services?|svc|tenure|seniority|dienst[a-z]*|anciennete|antigu[ei]dade?"
         r"|anzianita|servi[cz]i?o|tjanst[a-z]*|an[cs]iennitet|betriebszugehorigkeit"
+        r"|tjeneste[a-z]*|durations?|duree|policy years?|years (?:since|employed|worked)"
     },
     ignored=r"(?:civil|public|health|fire|in)[ -]service",
 )
@@ -54,32 +59,66 @@ _ELSE = Vocabulary(
         "count": r"id|ref|no|nr|row|index",
     }
 )
+_YEAR = re.compile(r"(?:1[6-9]|20)\d\d")
 _RUN = 12
 
 
-def age_of(cell: Cell, decimal: str | None = None) -> int | None:
-    """The one whole age that a cell names. An open age such as 110+ counts as its number."""
-    age = parse_number(cell, decimal)
-    if (
-        age is None
-        and isinstance(cell, str)
-        and (found := _LABEL.fullmatch(_ONE.sub("1", fold(cell[:80]))))
-    ):
-        age = int(found["age"])
+def _label(cell: Cell) -> re.Match[str] | None:
+    return _LABEL.fullmatch(_ONE.sub("1", fold(cell[:80]))) if isinstance(cell, str) else None
+
+
+def band_of(cell: Cell, decimal: str | None = None) -> tuple[int, int] | None:
+    """The first and last whole ages that a cell names. An open age such as 110+ is its number."""
+    first = last = parse_number(cell, decimal)
+    if first is None and (found := _label(cell)):
+        first, last = int(found["age"]), int(found["next"] or found["age"])
         if found["below"]:
-            age = 0 if age == 1 and not found["next"] else None
-        elif found["next"] and int(found["next"]) - age not in (0, 1):
-            age = None
-    return int(age) if age is not None and 0 <= age <= OLDEST_AGE and age % 1 == 0 else None
+            first, last = 0, -1 if found["next"] else last - 1
+        elif last == first + 1:
+            # "98-99" runs from one birthday to the next.
+            last = first
+    if first is None or last is None or first % 1 or not 0 <= first <= last <= OLDEST_AGE:
+        return None
+    return int(first), int(last)
 
 
-def whole_ages(column: Column) -> Integers:
-    """A column of whole ages, with a fault for each cell that is not one."""
-    cells = column.grid.store.distinct(column.index, column.rows)
-    found = [age_of(cell, column.grid.spelling.decimal) for cell in cells.values]
-    ages = np.array([-1 if age is None else age for age in found], dtype=np.int64)[cells.codes]
-    column.require(ages >= 0, f"is not a whole age from 0 to {OLDEST_AGE}")
+def age_of(cell: Cell, decimal: str | None = None) -> int | None:
+    """The one whole age that a cell names."""
+    band = band_of(cell, decimal)
+    return band[0] if band and band[0] == band[1] else None
+
+
+def whole_ages(column: Column, *, bands: bool = False, advice: str = "") -> Integers:
+    """A column of whole ages, or the first ages of its `bands`; `advice` goes with other bands."""
+    cells = column.distinct
+    found = [band_of(cell, column.grid.spelling.decimal) or (-1, -1) for cell in cells.values]
+    first, last = np.array(found, dtype=np.int64).reshape(-1, 2)[cells.codes].T
+    cause = f"is not a whole age from 0 to {OLDEST_AGE}" + advice * bool((last > first).any())
+    column.require((first >= 0) & (bands | (first == last)), cause)
+    ages: Integers = first
     return ages
+
+
+def without_captions(table: Records, ages: int) -> Records:
+    """The table with its last rows as notes, where they have words but no age and no value.
+
+    A year beside the words is part of a source, as in "Insee, 2019", unless it fits its column.
+    """
+    end, first = len(table), table.grid.row(int(table.rows[0]))
+    while end > max(len(table) - _RUN, 1):
+        above, cells = (table.grid.row(row) for row in table.rows[end - 2 : end].tolist())
+        used = filled(cells)
+        figures = [index for index in used[1:] if is_figure(cells[index])]
+        dated = all(_YEAR.fullmatch(text_of(cells[index])) for index in figures)
+        full = figures and len(cells) == len(first) == len(above)
+        fits = full and 1_000 < (parse_number(above[-1]) or 0) < 6_000
+        aged = ages in used and band_of(cells[ages])
+        if fits or aged or not dated or text_of(cells[used[0]])[:1].isdigit():
+            break
+        end -= 1
+    return replace(
+        table, rows=table.rows[:end], note_rows=np.append(table.rows[end:], table.note_rows)
+    )
 
 
 def is_age_heading(text: str) -> bool:
@@ -120,7 +159,9 @@ def no_ages(grid: Grid, age_column: str | int | None = None) -> InputError:
         return InputError.at(grid.place(), "is empty")
     row = max(rows, key=lambda row: len(filled(grid.row(row))))
     headings = listed(map(text_of, grid.row(row)))
-    if age_column is not None:
+    if all(is_figure(cell) for cell in grid.row(rows[0])) and len(grid.row(rows[0])) > 1:
+        cause = 'has no header; put a row such as "age,qx" above its figures'
+    elif age_column is not None:
         cause = f"has no ages in a column {age_column!r}; its columns are {headings}"
     else:
         cause = (

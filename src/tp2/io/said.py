@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from tp2.errors import InputError, doubt
@@ -20,7 +20,7 @@ class Finding:
     Attributes:
         value: The value, as its vocabulary calls it.
         text: The text, as written.
-        where: "heading", "unit", "banner", "title", "sheet name" or "note".
+        where: "heading", "unit", "banner", "title", "sheet name", "note" or "label".
         firm: Whether the text is surely about the column. If not, the value is a guess.
     """
 
@@ -76,6 +76,12 @@ class Said:
         texts += [(line, "title", False) for line in ([title] if isinstance(title, str) else title)]
         texts += [(sheet, "sheet name", False), *((note, "note", False) for note in notes)]
         return cls(place, tuple(entry for entry in texts if entry[0]))
+
+    def labelled(self, labels: Iterable[str]) -> Said:
+        """The same, with what other columns say in each of the rows: a unit, say, or a sex."""
+        near = sum(entry[2] for entry in self.texts)
+        added = [(text, "label", False) for text in labels if text]
+        return replace(self, texts=(*self.texts[:near], *added, *self.texts[near:]))
 
     def findings(self, vocabulary: Vocabulary) -> list[Finding]:
         """Every value that is named, nearest first. A text that names several is never firm."""

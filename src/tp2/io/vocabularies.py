@@ -37,6 +37,7 @@ _POINTS = (
     r"bps?|basis ?points?|basispun[kc]?te[nr]?|points? de base|p[ou]ntos (?:basicos|base)"
     r"|punti base"
 )
+_STANDARD = r"(?:standa?ard[a-z]*|base|tab(?:le|la|ua|el+e?)|tavola|tafel|tarif[a-z]*)"
 _SIGN = r"(?:[$£€¥₹]|usd|gbp|eur|euros?|chf|cad|aud|nzd|zar|sek|nok|dkk|kr)"
 
 
@@ -57,10 +58,13 @@ UNIT = Vocabulary(
         "basis_points": _POINTS,
         "decimal": r"decimals?|decimale[ns]?|decimali|dezimal(?:zahl(?:en)?)?",
     },
-    # A figure before the unit makes it a margin or a share; a year before it does not.
+    # A figure before the unit makes it a margin or a share; a year before it does not. So does a
+    # figure that is given as its value, or a table of which it is a part.
     ignored=(
         rf"(?!(?:19|20)\d\d |10(?:00)? ?[qm])\d{{1,4}}(?:[.,]\d{{1,4}})?(?:[13]\u2044[24])?[ -]?"
         rf"(?:{_PERCENT}|{_MILLE}|{_POINTS})"
+        rf"|(?:{_PERCENT})(?: [a-z][^():=]{{0,30}})? ?[:=] ?\d{{1,3}}(?:[.,]\d+)? ?%?(?=[)\];]|$)"
+        rf"|(?:{_PERCENT}) (?:of|d[aeou]|de[lrs]|della|van|av|af)(?: (?:the|la|de))? {_STANDARD}"
         r"|(?:half(?: a| of one)?|one|two|three|four|five|ten) (?:per ?cent|basis points?)"
         r"|decimal (?:places?|points?|commas?|marks?|separators?)|\d decimale?s"
     ),

@@ -18,7 +18,7 @@ from pydantic import Field
 from tp2.errors import Faults
 from tp2.io.case.reading import Reading, is_broken
 from tp2.io.case.schema import BROKEN, Section
-from tp2.io.mortality.choosing import Asked
+from tp2.io.mortality.finding import Asked
 from tp2.io.mortality.readers import read_table_of
 from tp2.io.mortality.scales import read_scale_of
 from tp2.mortality import BySex, ImprovementScale, MortalityTable
@@ -64,6 +64,7 @@ class OneTableFile(_File):
     """A file with the options of `read_mortality`, or a list of rates; then its adjustments."""
 
     year: int | None = None
+    entry_age: int | None = None
     first_age: int | None = None
     rates: list[float] | None = None
     age_rating: Annotated[int, Field(ge=-30, le=30)] | None = None

@@ -1,29 +1,21 @@
-"""Finding the series in a file, and picking the one that is asked for."""
+"""Picking the series that is asked for, and naming it."""
 
 from __future__ import annotations
 
-import os
 import re
 from collections import Counter
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import PurePath
 
-from tp2.errors import Faults, InputError, doubt
-from tp2.io._choosing import SeveralTablesError, choose_name, sheets_for, words_of
-from tp2.io._rates import check_unit
-from tp2.io.ages import no_ages
-from tp2.io.grid import Source, Spelling, grids_in, key, limits, listed, read_bytes, read_grids
-from tp2.io.grid.decoding import within_memory
-from tp2.io.grid.formats import markup_kind
+from tp2.errors import InputError, doubt
+from tp2.io._choosing import SeveralTablesError, choose_name, words_of
+from tp2.io.grid import key, listed
 from tp2.io.grid.sheet import letters
-from tp2.io.mortality.columns import column_series, sheet_name
-from tp2.io.mortality.markup import is_xml
+from tp2.io.mortality.finding import Asked
 from tp2.io.mortality.series import Series
-from tp2.io.mortality.society import export_series, xtbml_series
-from tp2.io.mortality.words import Word, sex_of, sex_option
+from tp2.io.mortality.words import sex_option
 
-INTERPOLATIONS = ("linear", "geometric", "spread")
 # A message lists no more of a name than this.
 _LISTED = 80
 _HOLDS = {
@@ -32,81 +24,6 @@ _HOLDS = {
     "exposures": "exposures, which read_deaths_and_exposures reads",
     "derived": "life expectancies or other figures that come from a table, and not its rates",
 }
-
-
-@dataclass(frozen=True)
-class Asked:
-    """The options that the readers share, as `read_mortality` describes them.
-
-    Attributes:
-        serving: The sex that a case needs the table for, where the user has named none.
-    """
-
-    table: str | None = None
-    sex: str | None = None
-    year: int | None = None
-    measure: str | None = None
-    unit: str | None = None
-    decimal: str | None = None
-    age_column: str | int | None = None
-    header_rows: int | Sequence[int] | None = None
-    interpolate: str | None = None
-    serving: str | None = None
-
-    def check(self, measures: Collection[str], faults: Faults | None = None) -> None:
-        """Refuse any option that is not one of its choices."""
-        faults = Faults() if faults is None else faults
-        check_unit(self.unit, faults)
-        if self.table is not None and not isinstance(self.table, str):
-            faults.add("table", f"must be text, not {self.table!r}")
-        if self.measure is not None:
-            faults.choice("measure", self.measure, measures)
-        if self.interpolate is not None:
-            faults.choice("interpolate", self.interpolate, INTERPOLATIONS)
-        if self.year is not None:
-            faults.number("year", self.year, whole=True)
-        with faults.catching():
-            sex_option(self.sex)
-        faults.check()
-
-
-def find_series(source: Source, asked: Asked) -> tuple[list[Series], str]:
-    """The series in a source, leaving out sheets that `table` rules out; and its place."""
-    with within_memory(source):
-        return _found(source, asked)
-
-
-def _found(source: Source, asked: Asked) -> tuple[list[Series], str]:
-    if isinstance(source, str | os.PathLike):
-        data, place = read_bytes(source), os.fspath(source)
-        xtbml = is_xml(data) and markup_kind(data) is None
-        grids = [] if xtbml else grids_in(data, place, Spelling(asked.decimal))
-        found = xtbml_series(data, place) if xtbml else []
-    else:
-        grids, found = read_grids(source, decimal=asked.decimal), []
-        place = grids[0].file
-    several = len(grids) > 1
-    for grid in sheets_for(grids, asked.table):
-        try:
-            if grid.store.widths.sum() > limits.RATE_CELLS:
-                cause = f"is past the limit of {limits.RATE_CELLS:,} cells for tables by age"
-                raise InputError.at(grid.place(), cause)
-            found += export_series(grid) or column_series(
-                grid.headed(asked.header_rows), several, asked.age_column
-            )
-        except InputError as fault:
-            nothing, sex = grid.column(0, []), Word(sex_of(grid.sheet), firm=True)
-            found.append(Series(sheet_name(grid, several), ((nothing, nothing),), sex, fault=fault))
-    if not found:
-        why = [no_ages(max(grids, key=len), asked.age_column).faults[0].cause] if grids else []
-        raise InputError.at(place, ": it ".join(["has no table", *why]))
-    if found[0].fault and all(series.fault for series in found):
-        raise found[0].fault
-    # Any list may count up, so a sheet whose ages are a guess gives way to one that heads them.
-    headed = [series for series in found if not series.ages_guessed]
-    if asked.table is None and any(not series.fault for series in headed):
-        return headed, place
-    return found, place
 
 
 def choose(

@@ -14,17 +14,20 @@ from pathlib import PurePath
 
 from tp2.errors import InputError
 from tp2.io._rates import value_columns
-from tp2.io.ages import age_of, find_ages, is_age_heading
+from tp2.io.ages import BY_SERVICE, age_of, find_ages, is_age_heading, without_captions
 from tp2.io.grid import Grid, Records, key, limits, listed, text_of
 from tp2.io.mortality import words
 from tp2.io.mortality.across import turned
 from tp2.io.mortality.rows import find_keys, groups_of, positions_of
 from tp2.io.mortality.series import Series
+from tp2.io.mortality.stacked import stacked
 from tp2.io.mortality.words import Described, Word
 from tp2.io.said import Said
 from tp2.io.wording import fold
 
 _YEAR = r"(?<!\d)(?:1[6-9]|2[0-3])\d\d(?!\d)"
+# A select table's row is by age at entry, and its later columns are for later ages.
+_LATER = re.compile(r"\b[qlp] ?[\[({]?x\]? ?\+ ?(\d\d?)(?![\d.,]* ?%)")
 
 
 def sheet_name(grid: Grid, several_sheets: bool) -> str:
@@ -60,7 +63,7 @@ def _header(grid: Grid, age_column: str | int | None) -> tuple[int, list[int], b
         years = [_year(text_of(cell)) for cell in grid.row(row)]
         first = next((index for index, year in enumerate(years) if year), 0)
         if 0 < first < len(years) - 1 and years[first + 1] == (years[first] or 0) + 1:
-            by_service = words.SERVICE.search(fold(text_of(grid.cell(row, first - 1))))
+            by_service = BY_SERVICE.values_in(text_of(grid.cell(row, first - 1)))
             return None if by_service else (row, [first - 1], False)
     return (*found, True) if found else None
 
@@ -109,7 +112,7 @@ def _sheet_sex(table: Records, *, headed: bool) -> Word:
 
 
 def _unfolded(found: list[Series]) -> list[Series]:
-    """Join the columns of a table that goes on further to the right, at later ages."""
+    """Join the columns of a table that goes on at later ages, further right or further down."""
     joined: list[Series] = []
     last: dict[object, int] = {}
     for series in found:
@@ -132,7 +135,24 @@ def column_series(grid: Grid, several_sheets: bool, age_column: str | int | None
     if (header := _header(grid, age_column)) is None:
         return []
     row, age_columns, guessed = header
-    table = grid.table_at(row)
+    sheet, found = sheet_name(grid, several_sheets), []
+    for block, caption in stacked(grid, row, age_columns[0]):
+        table = without_captions(block, age_columns[0])
+        whose = words.describe(caption)
+        name = " ".join(filter(None, (sheet, whose.name)))
+        found += _table_series(
+            table, list(age_columns), name, whose.sex, stated=age_column is not None
+        )
+        if len(found) > limits.RATE_TABLES:
+            raise InputError.at(grid.place(), f"is past the limit of {limits.RATE_TABLES:,} tables")
+    return _unfolded([replace(one, ages_guessed=True) for one in found] if guessed else found)
+
+
+def _table_series(
+    table: Records, age_columns: list[int], sheet: str, sex: Word, *, stated: bool
+) -> list[Series]:
+    """The series under one header, with what a `sheet` or a caption adds to their names."""
+    grid, row = table.grid, table.header_row
     if any(key(heading) in ("qy", "ly") for heading in table.header):
         age_columns += [i for i, heading in enumerate(table.header) if key(heading) == "y"]
     titled = words.measure_in_title(table.title)
@@ -150,9 +170,9 @@ def column_series(grid: Grid, several_sheets: bool, age_column: str | int | None
     years = _years({index: table.header[index] for index in columns})
     around = fold(f"{table.title} {grid.sheet} {table.headings[age_columns[0]].full}")
     born = keys.born or (keys.year is None and bool(words.BIRTH_YEARS.search(around)))
-    sheet, found = sheet_name(grid, several_sheets), []
+    found = []
     described = _described(table, columns, years)
-    sheet_sex = _sheet_sex(table, headed=any(one.sex for one in described))
+    sheet_sex = sex or _sheet_sex(table, headed=any(one.sex for one in described))
     for index, one in zip(columns, described, strict=True):
         ages = table[max((i for i in age_columns if i < index), default=age_columns[0])]
         heading, doubts = table.headings[index], tuple[str, ...]()
@@ -161,26 +181,24 @@ def column_series(grid: Grid, several_sheets: bool, age_column: str | int | None
             raise InputError.at(grid.place(row, index), cause)
         if not one.sex and any(words.describe(text).sex for text in heading.doubtful):
             doubts = (f"may or may not be under {listed(heading.doubtful)}; merge the banners",)
-        whole = Series(
-            "",
-            (),
-            said=Said.of(table, index),
-            abridged=bool(words.ABRIDGED.search(f"{around} {fold(heading.full)}")),
-            ages_guessed=guessed,
-            doubts=doubts,
-        )
+        if not stated and (later := _LATER.search(fold(heading.own))):
+            doubts += (f"is headed as at age x+{later[1]}, but is read at age x; set age_column",)
+        said = Said.of(table, index)
+        abridged = bool(words.ABRIDGED.search(f"{around} {fold(heading.full)}"))
         for group in groups:
             year = group.year or years.get(index)
             found.append(
-                replace(
-                    whole,
+                Series(
                     name=" ".join(filter(None, (sheet, group.name, one.name))),
                     pieces=((ages.take(group.positions), table[index].take(group.positions)),),
                     sex=Word(group.sex, firm=True) or one.sex or sheet_sex,
                     measure=Word(group.measure, firm=True) or one.measure or titled,
                     year=year,
                     born=born and year is not None,
-                    label=" ".join(filter(key, (sheet, group.label, heading.full))),
+                    label=" ".join(filter(key, (sheet, *group.labels, heading.full))),
+                    said=said.labelled(group.labels) if group.labels else said,
+                    abridged=abridged,
+                    doubts=doubts,
                 )
             )
-    return _unfolded(found) if len(age_columns) > 1 else found
+    return found

@@ -9,12 +9,24 @@ import numpy as np
 
 from tp2._frozen import ByValue, Floats, Integers, frozen_floats
 from tp2.errors import InputError, doubt
-from tp2.io.grid import Column, Source
-from tp2.io.mortality.choosing import Asked, choose, find_series, in_year, only
+from tp2.io.grid import Column, Source, key, listed
+from tp2.io.mortality.choosing import choose, in_year, only
+from tp2.io.mortality.finding import Asked, find_series
+from tp2.io.mortality.series import Series
 from tp2.io.mortality.words import Word
 from tp2.io.vocabularies import SCALE, SCALES
+from tp2.io.wording import Vocabulary
 
 _LARGEST = 1e15
+_TIME = Vocabulary(
+    {
+        "months": r"months|[a-z]*monaten?|mois|[a-z]*maanden|meses|mesi|man(?:ed|ad)er",
+        "days": r"days|[a-z]*tagen?|jours|[a-z]*dagen|dias|giorni|dagar|dager?",
+    },
+    # "The 12 months to June" is a period of study.
+    ignored=r"(?:\d+|twelve|six) [a-z]+",
+)
+_FACTORS = {**SCALES, "months": 1 / 12, "days": 1 / 365.25}
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,11 +51,32 @@ def _numbers(column: Column) -> Floats:
     return counts
 
 
+def _in_column(found: list[Series], column: str, measure: str | None, place: str) -> list[Series]:
+    """The series under the heading that the user gives, as this measure."""
+    chosen = [series for series in found if key(series.values.name) == key(str(column))]
+    if not chosen:
+        names = listed(dict.fromkeys(series.values.name.strip("'") for series in found))
+        raise InputError.at(place, f"has no column {column!r}; its columns of values are {names}")
+    return [replace(series, measure=Word(measure)) for series in chosen]
+
+
 def _counts(
-    source: Source, measures: tuple[str | None, ...], asked: Asked, years: list[int | None]
+    source: Source,
+    measures: tuple[str | None, ...],
+    column: str | None,
+    asked: Asked,
+    years: list[int | None],
 ) -> tuple[range, Floats]:
     found, place = find_series(source, asked)
+    if column is not None:
+        found = _in_column(found, column, measures[0], place)
     labelled = [series for series in found if series.measure.value == measures[0]]
+    if not labelled and len(measures) == 1 and not any(series.fault for series in found):
+        cause = f"has no column of {measures[0]}; give its heading in {measures[0]}_column"
+        raise InputError.at(place, cause)
+    if labelled and not any(s.name for s in labelled) and any(s.name for s in found):
+        # `table` tells the file's other columns apart, as actual deaths from expected.
+        asked = replace(asked, table=None)
     found = choose(labelled or found, measures, asked, place, sure=False)
     spans, counts = [], []
     for year in years:
@@ -53,11 +86,12 @@ def _counts(
         if spans[-1] != spans[0]:
             raise InputError.at(place, f"has other ages for {year} than for {years[0]}")
         counts.append(values)
-    if series.said and (scale := series.said.find(SCALE)):
-        if scale.firm:
-            counts = [values * SCALES[scale.value] for values in counts]
-        else:
-            doubt(series.place, f"{scale} suggests {scale.value}; if so, say it in the heading")
+    for vocabulary in (SCALE, _TIME) if measures[0] == "exposures" else (SCALE,):
+        if series.said and (scale := series.said.find(vocabulary)):
+            if scale.firm:
+                counts = [values * _FACTORS[scale.value] for values in counts]
+            else:
+                doubt(series.place, f"{scale} suggests {scale.value}; if so, say it in the heading")
     return spans[0], frozen_floats(place, np.sum(counts, axis=0))
 
 
@@ -71,6 +105,8 @@ def read_deaths_and_exposures(
     table: str | None = None,
     age_column: str | int | None = None,
     header_rows: int | Sequence[int] | None = None,
+    deaths_column: str | None = None,
+    exposures_column: str | None = None,
 ) -> DeathsAndExposures:
     """Read the Human Mortality Database's 1x1 deaths and exposures, or plain columns of them.
 
@@ -83,6 +119,8 @@ def read_deaths_and_exposures(
         table: The population's name, or enough of its words, where the files hold several.
         age_column: The ages' heading, letter or number, where they are not found.
         header_rows: The header's row or rows, counted from 1, where they are misjudged.
+        deaths_column: The heading of the deaths, where they are not found.
+        exposures_column: That of the exposures.
     """
     years: list[int | None] = list(dict.fromkeys(year)) if isinstance(year, Iterable) else [year]
     if not years:
@@ -91,8 +129,10 @@ def read_deaths_and_exposures(
     asked.check(())
     unlabelled = () if exposures is None else (None, "unknown")
     second = deaths if exposures is None else exposures
-    ages, died = _counts(deaths, ("deaths", *unlabelled), asked, years)
-    exposed_ages, exposed = _counts(second, ("exposures", *unlabelled), asked, years)
+    ages, died = _counts(deaths, ("deaths", *unlabelled), deaths_column, asked, years)
+    exposed_ages, exposed = _counts(
+        second, ("exposures", *unlabelled), exposures_column, asked, years
+    )
     if ages != exposed_ages:
         raise InputError.at(
             "exposures",

@@ -13,6 +13,7 @@ from tp2.io.grid import key
 from tp2.io.said import Said
 from tp2.io.wording import Vocabulary
 from tp2.mortality import MortalityTable
+from tp2.mortality.table import OLDEST_AGE
 
 DECREMENTS = ("death", "leaving", "retirement", "invalidity")
 # XTbML's types of content, and the decrements that each may serve as.
@@ -91,14 +92,27 @@ def like_mortality(table: MortalityTable, *, to_old_age: bool) -> bool:
     return _rise(rates) > 3 and bool((np.diff(rates) > 0).mean() > 0.9)
 
 
+def _stray_age(table: MortalityTable) -> int | None:
+    """The one adult age whose rate is far from both its neighbours', as after a slip in typing."""
+    first = max(30, table.first_age)
+    rates = table.rates[first - table.first_age :][: max(100 - first, 0)]
+    steps = np.diff(np.log(np.maximum(rates, 1e-12)))
+    rough = np.flatnonzero(np.abs(steps) > 0.4)
+    if len(steps) < 10 or len(rough) != 2 or rough[1] != rough[0] + 1:
+        return None
+    return first + int(rough[1]) if steps[rough].prod() < -1 else None
+
+
 def rate_doubts(table: MortalityTable, decrement: str | None) -> Iterator[str]:
     """The first way in which rates are unlike those of their decrement."""
     if decrement != "death":
         if decrement and like_mortality(table, to_old_age=decrement != "leaving"):
             yield f"rises with age as mortality does, but is taken for the chances of {decrement}"
+        elif decrement in ("leaving", "invalidity") and np.median(table.rates) > 0.7:
+            yield f"is mostly over 70% a year, like the chance of staying and not of {decrement}"
         return
     adult, young, old = (_between(table, *ages) for ages in ((35, 95), (15, 55), (85, 95)))
-    working = _between(table, 15, 70)
+    working, late = _between(table, 15, 70), _between(table, 70, OLDEST_AGE)
     if len(adult) > 2 and _rise(adult) < 1 and (len(adult) > 9 or (np.diff(adult) < 0).all()):
         how = "falls with age"
     elif len(adult) > 19 and _rise(adult) < 1.1:
@@ -109,9 +123,16 @@ def rate_doubts(table: MortalityTable, decrement: str | None) -> Iterator[str]:
         how = f"has a chance of about {np.median(working):.2g} a year before age 70"
     elif len(old) > 2 and old.max() < 0.01:
         how = "stays under 1% a year past age 85"
+    elif len(eighties := _between(table, 80, 89)) > 4 and np.median(eighties) > 0.5:
+        how = f"has a chance of about {np.median(eighties):.2g} a year before age 90"
+    elif len(late) > 10 and late[-5:].max() < 0.3 * np.sort(late)[-3]:
+        how = "falls away at the oldest ages"
+    elif (age := _stray_age(table)) is not None:
+        how = f"is smooth but for its rate at age {age}"
     else:
         return
-    yield f"{how}, which is not like mortality; see that its column, measure and unit are right"
+    options = "column, measure and unit" if len(late) > 5 else "column, measure, unit and decrement"
+    yield f"{how}, which is not like mortality; see that its {options} are right"
 
 
 def worsening(rates: Floats) -> float:

@@ -14,7 +14,8 @@ from tp2.io._choosing import words_of
 from tp2.io._rates import as_decimals, settled
 from tp2.io.grid import Column, Source
 from tp2.io.mortality import between, meaning
-from tp2.io.mortality.choosing import Asked, choose, find_series, in_year, name_of, one_sex, only
+from tp2.io.mortality.choosing import choose, in_year, name_of, one_sex, only
+from tp2.io.mortality.finding import Asked, find_series
 from tp2.io.mortality.series import NOT_BY_AGE, Series, doubt_period, unit_of
 from tp2.mortality import MortalityTable
 from tp2.mortality.sexes import women_die_sooner
@@ -23,6 +24,8 @@ MEASURES = ("q", "l", "force", "p")
 _UNSAID = (None, "unknown")
 # No working life is longer, so values from 0 to here may be years of service.
 _LONGEST_SERVICE = 50
+# Rates of leaving may start high and fall too, but end by this age.
+_OLDEST_LEAVER = 75
 
 
 def read_mortality(
@@ -38,6 +41,7 @@ def read_mortality(
     interpolate: str | None = None,
     age_column: str | int | None = None,
     header_rows: int | Sequence[int] | None = None,
+    entry_age: int | None = None,
 ) -> MortalityTable:
     """Read one mortality table. Of a select table, the ultimate rates are read.
 
@@ -55,10 +59,11 @@ def read_mortality(
         unit: "percent", "per_mille" and so on, where rates are not decimals and no heading says so.
         decimal: "." or ",", where the file does not show which is its decimal mark.
         decrement: What the table is of: "death", "leaving", "retirement" or "invalidity".
-        interpolate: How to fill in missing ages: "linear" or "geometric"; or "spread", where each
-            chance is over all the years to the next row.
+        interpolate: How to fill in missing ages: "linear" or "geometric"; "step", where each
+            rate holds until the next row; or "spread", where each chance is over all those years.
         age_column: The ages' heading, letter or number, where they are not found.
         header_rows: The header's row or rows, counted from 1, where they are misjudged.
+        entry_age: For the Society of Actuaries' tables by duration, the age in the first year.
 
     Raises:
         InputError: If the file is bad, or holds several tables that fit; it lists them.
@@ -67,7 +72,7 @@ def read_mortality(
         InputWarning: If the values or the file's words are unlike those of the decrement.
     """
     asked = Asked(table, sex, year, measure, unit, decimal, age_column, header_rows, interpolate)
-    return read_table_of(path, asked, decrement)
+    return read_table_of(path, replace(asked, entry_age=entry_age), decrement)
 
 
 def read_table_of(path: Source, asked: Asked, decrement: str | None) -> MortalityTable:
@@ -116,7 +121,7 @@ def _measure(series: Series, asked: Asked, decrement: str | None) -> str:
     if as_written and said.firm and said.value not in ("q", "unknown"):
         cause = 'is not headed as a yearly rate; if it is one, head it "rate"'
         raise InputError.at(series.place, cause)
-    ages, values = series.by_age(lambda column: column.numbers(infinite=True), gaps=None)
+    ages, values = series.by_age(lambda column: column.numbers(infinite=True), None, bands=True)
     percent = series.values.has_percent_signs
     falling = not as_written and np.isfinite(values).all()
     years_left = falling and not percent and meaning.like_years_left(ages, values)
@@ -129,15 +134,19 @@ def _measure(series: Series, asked: Asked, decrement: str | None) -> str:
         return asked.measure
     if said.value in ("l", "p", "force") and not as_written:
         return said.value
-    if falling and unit_of(series, asked.unit) in (None, "decimal"):
+    if falling and unit_of(series, asked.unit, deaths=decrement == "death") in (None, "decimal"):
         if years_left and decrement == "death":
             raise InputError.at(
                 series.place,
                 "looks like life expectancies or annuity values, from which no table is read; if "
                 "it holds something else, set measure",
             )
-        if alive:
+        headed = said.value == "q" and (said.firm or decrement != "death")
+        if alive and headed and values[0] <= 1 and ages[-1] <= _OLDEST_LEAVER:
+            doubt(series.place, "falls as survivors do, but is read as rates; set measure")
+        elif alive:
             also = ', or to "p" if each is the chance of living a year' * bool(values[0] < 1)
+            also += ', or to "q" if they are rates' * bool(values[0] <= 1 and decrement != "death")
             also += ", or set unit if they are rates" * bool(1 < values[0] < 1000)
             raise InputError.at(
                 series.place,
@@ -157,7 +166,7 @@ def _measure(series: Series, asked: Asked, decrement: str | None) -> str:
 
 def _table(series: Series, asked: Asked, decrement: str | None, place: str) -> MortalityTable:
     measure, method = _measure(series, asked, decrement), asked.interpolate
-    unit = None if measure == "l" else unit_of(series, asked.unit)
+    unit = None if measure == "l" else unit_of(series, asked.unit, deaths=decrement == "death")
 
     def convert(column: Column) -> Floats:
         if measure == "l":
@@ -175,10 +184,13 @@ def _table(series: Series, asked: Asked, decrement: str | None, place: str) -> M
         return 1 - rates if measure == "p" else rates
 
     chances = measure in ("q", "p")
+    if method == "step" and measure == "l":
+        raise InputError.at(series.place, 'is of numbers alive; set interpolate to "geometric"')
     advice = between.BANDS if series.abridged else between.EITHER
     ages, values = series.by_age(
         convert,
         None if method else advice if chances and decrement == "death" else between.SPECIMENS,
+        bands=method in between.BY_BAND,
     )
     if (
         series.ages_guessed
@@ -189,14 +201,15 @@ def _table(series: Series, asked: Asked, decrement: str | None, place: str) -> M
         cause = f"seems to be by service, and {NOT_BY_AGE}; if it is by age, set age_column"
         raise InputError.at(series.place, cause)
     if method == "spread" and chances:
-        values = between.spread(ages, values)
+        values = between.spread(ages, values, series.last_age)
     else:
         if series.abridged and chances and ages[-1] - ages[0] >= len(ages):
             cause = 'is abridged, so each chance may span several years; see interpolate = "spread"'
             doubt(series.place, cause)
-        values = between.interpolated(ages, values, method, series.place)
+        values = between.interpolated(ages, values, method, series)
     build = {"l": MortalityTable.from_survivors, "force": MortalityTable.from_forces}
-    table = build.get(measure, MortalityTable)(int(ages[0]), values, name_of(series, place))
+    entry = "" if asked.entry_age is None else f", from entry at {asked.entry_age}"
+    table = build.get(measure, MortalityTable)(int(ages[0]), values, name_of(series, place) + entry)
     return replace(table, sex=one_sex(series, asked))
 
 

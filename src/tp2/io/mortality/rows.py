@@ -28,7 +28,7 @@ class Group:
     year: int | None = None
     measure: str | None = None
     name: str = ""
-    label: str = ""
+    labels: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -164,11 +164,11 @@ def groups_of(table: Records, keys: Keys, positions: Sequence[Integers]) -> list
             else:
                 names.append(f"{table.header[index]} {text}" if text.isdecimal() else text)
         measure = measure or shared
-        label = " ".join(written.get(index, "") for index in (*keys.names, *keys.labels))
+        labels = tuple(written.get(index, "") for index in (*keys.names, *keys.labels))
         whose = sexes[first] if sexes else None
         facts = (whose, None if years is None else int(years[first]), measure, " ".join(names))
         if facts in merged:
             # One sex may be spelt in two ways.
             rows = np.sort(np.concatenate([merged[facts].positions, rows]))
-        merged[facts] = Group(rows, *facts, label)
+        merged[facts] = Group(rows, *facts, labels)
     return list(merged.values())

@@ -13,14 +13,24 @@ from tp2.errors import Faults, InputError, doubt
 from tp2.io._rates import PLAIN_RATES, UNITS, unit_needed
 from tp2.io.grid import Column, Source
 from tp2.io.mortality import between, meaning
-from tp2.io.mortality.choosing import Asked, choose, find_series, name_of, one_sex, only
-from tp2.io.mortality.series import Series, unit_of
+from tp2.io.mortality.choosing import choose, name_of, one_sex, only
+from tp2.io.mortality.finding import Asked, find_series
+from tp2.io.mortality.series import Series, doubt_period, unit_of
 from tp2.io.mortality.words import Word
+from tp2.io.vocabularies import PERIOD, YEARS
+from tp2.io.wording import Vocabulary
 from tp2.mortality import ImprovementScale, MortalityTable
 
 MEASURES = ("rate", "factor", "force")
 SIGNS = ("positive", "negative")
 _LAMBDA = re.compile(r"lamb?da|λ", re.IGNORECASE)
+_SPAN = Vocabulary(
+    {
+        "several": rf"(?:over|per|sur|uber|en|in|em) (?:[2-9]|10|five|ten) (?:{YEARS})|per decade"
+        r"|(?:5|five)-yearly|quinquenn?(?:ial|ale?)|[ck]umul[a-z]+",
+        "yearly": PERIOD.words["yearly"],
+    }
+)
 
 
 def read_improvement(
@@ -51,7 +61,7 @@ def read_improvement(
         sign: The sign that a fall in mortality has in the file: "positive" or "negative".
         measure: What each value v does to q in a year: "rate" multiplies it by 1 - v, "factor"
             by v, and "force" by exp(-v). It is "rate" unless stated.
-        interpolate: How to fill in missing ages: "linear" or "geometric".
+        interpolate: How to fill in missing ages: "linear", "geometric" or "step".
         age_column: The ages' heading, letter or number, where they are not found.
         header_rows: The header's row or rows, counted from 1, where they are misjudged.
 
@@ -91,6 +101,7 @@ def read_scale_of(path: Source, asked: Asked, sign: str | None) -> ImprovementSc
         _check_sign(values, first, place)
     if asked.measure is None:
         _check_measure(spans[0][0], rates[0], first, place)
+    doubt_period(first)
     name = name_of(first, place, dated=False)
     return ImprovementScale(spans[0][0], values, first_year, name, one_sex(first, asked))
 
@@ -110,8 +121,9 @@ def _rates(series: Series, asked: Asked, sign: int) -> tuple[Integers, Floats]:
         return values
 
     scale = replace(series, measure=Word("improvement"))
-    ages, values = scale.by_age(convert, None if asked.interpolate else between.SPECIMENS)
-    values = between.interpolated(ages, values, asked.interpolate, series.place)
+    gaps = None if asked.interpolate else between.SPECIMENS
+    ages, values = scale.by_age(convert, gaps, bands=asked.interpolate == "step")
+    values = between.interpolated(ages, values, asked.interpolate, scale)
     return ages, -np.expm1(-values) if asked.measure == "force" else values
 
 
@@ -141,6 +153,11 @@ def _check_sign(rates: Floats, series: Series, place: str) -> None:
 def _check_measure(first_age: int, rates: Floats, series: Series, place: str) -> None:
     if _LAMBDA.search(series.label):
         doubt(place, 'is of trends, which may act as exp(-v); set measure to "force" or "rate"')
+    found = series.said.find(_SPAN) if series.said else None
+    if found and found.value == "several" and (found.firm or rates.max() > 0.04):
+        doubt(
+            place, f'{found} suggests several years; if each rate is yearly, set measure to "rate"'
+        )
     if (rates >= 0).all() and meaning.like_mortality(
         MortalityTable(first_age, rates), to_old_age=False
     ):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
@@ -10,15 +11,21 @@ import numpy as np
 from tp2._frozen import Floats, Integers
 from tp2.errors import InputError, doubt
 from tp2.io._rates import settled
-from tp2.io.ages import whole_ages
+from tp2.io.ages import band_of, whole_ages
 from tp2.io.grid import Column, text_of
 from tp2.io.grid.cells import is_dash
 from tp2.io.mortality.words import Word
 from tp2.io.said import Said
-from tp2.io.totals import TOTAL, require_total
+from tp2.io.totals import require_total
 from tp2.io.vocabularies import PERIOD, UNIT
+from tp2.io.wording import fold
 
 NOT_BY_AGE = "only tables by age can be read, since only rates by age are used"
+_BANDS = '; for bands, set interpolate to "step" (or to "spread", if each chance is over its band)'
+# Such words show that a period is that of a payment, and not of the rates.
+_PAYING = re.compile(
+    r"\bpa(?:id|y)|premium|pensions\b|zahl(?:ung|bar)|gezahlt|verse|betaal|\bpag[ao]"
+)
 
 
 @dataclass(frozen=True)
@@ -68,16 +75,25 @@ class Series:
         """The file, sheet and column."""
         return self.values.grid.place(None, self.values.name or self.values.index)
 
+    @property
+    def last_age(self) -> int:
+        """The oldest age that a row with a value names, alone or as the end of its band."""
+        cells = (
+            cell for ages, values in self.pieces for cell in ages.take(~values.nones()).cells()
+        )
+        return max((band[1] for band in map(band_of, cells) if band), default=0)
+
     def by_age(
-        self, convert: Callable[[Column], Floats], gaps: str | None = ""
+        self, convert: Callable[[Column], Floats], gaps: str | None = "", *, bands: bool = False
     ) -> tuple[Integers, Floats]:
         """The ages in rising order, and what `convert` makes of the values at them.
 
         Args:
             convert: From a column to its numbers.
             gaps: What to add to the fault of a missing age; None if ages may be missing.
+            bands: Whether a row may be labelled by a band of ages, of which the first is given.
         """
-        if not (pieces := list(self._filled(gaps is None))):
+        if not (pieces := list(self._filled(gaps is None, bands))):
             raise InputError.at(self.place, "is empty")
         ages = np.concatenate([found for found, _, _ in pieces])
         steps = np.diff(ages)
@@ -92,7 +108,7 @@ class Series:
             )
         return ages, np.concatenate([convert(values) for _, _, values in pieces])
 
-    def _filled(self, sparse: bool) -> Iterator[tuple[Integers, Column, Column]]:
+    def _filled(self, sparse: bool, bands: bool) -> Iterator[tuple[Integers, Column, Column]]:
         """Each piece from its first value to its last; or, if `sparse`, only where it has one."""
         for ages, values in self.pieces:
             empty = values.blanks() if self.content else values.nones()
@@ -102,33 +118,41 @@ class Series:
             if not len(rows := np.flatnonzero(~empty)):
                 continue
             rows = rows if sparse else np.arange(rows[0], rows[-1] + 1)
-            counts = self.measure.value in ("deaths", "exposures")
-            if counts and len(rows) > 1 and TOTAL.fullmatch(text_of(ages.cell(int(rows[-1])))):
+            counts, last = self.measure.value in ("deaths", "exposures"), ages.cell(int(rows[-1]))
+            if counts and len(rows) > 1 and not re.search(r"\d|^$", text_of(last)):
                 require_total(values.take(rows), "remove the row")
                 rows = rows[:-1]
-            found = whole_ages(ages.take(rows))
+            found = whole_ages(ages.take(rows), bands=bands, advice=_BANDS * (not counts))
             order = np.argsort(found, kind="stable")
+            if bands:
+                ends = [(band_of(cell) or (0, 0))[1] for cell in ages.take(rows[order]).cells()]
+                gap = np.append(found[order][1:] - ends[:-1], 1)
+                joined = (gap == 0) | (gap == 1) | (ends == found[order])
+                ages.take(rows[order]).require(joined, "does not end where the next band starts")
             yield found[order], ages.take(rows[order]), values.take(rows[order])
 
 
-def unit_of(series: Series, stated: str | None) -> str | None:
+def unit_of(series: Series, stated: str | None, *, deaths: bool = False) -> str | None:
     """The unit of a series of rates. One that only a title or a note suggests is asked about."""
     if series.unit or series.said is None:
         return settled("unit", stated, series.unit, series.place)
     found = series.said.find(UNIT)
-    if found and not found.firm:
-        if stated is None and found.value != "decimal" and not series.values.has_percent_signs:
-            cause = (
-                f'has no unit, but {found} suggests one; set unit to "{found.value}" or "decimal"'
-            )
-            raise InputError.at(series.place, cause)
+    if found is None or found.firm:
+        return series.said.settle("unit", stated, UNIT)
+    if stated or found.value == "decimal" or series.values.has_percent_signs:
         return stated
-    return series.said.settle("unit", stated, UNIT)
+    if deaths and series.last_age >= 85:
+        # In that unit nobody would die, so it is of something else, such as the number born.
+        values = series.by_age(lambda column: column.numbers(infinite=True), None, bands=True)[1]
+        if values.max() <= 1:
+            return None
+    cause = f'has no unit, but {found} suggests one; set unit to "{found.value}" or "decimal"'
+    raise InputError.at(series.place, cause)
 
 
 def doubt_period(series: Series) -> None:
     """Warn of rates that the file says are for less than a year."""
     found = series.said.find(PERIOD) if series.said else None
-    if found and found.value != "yearly":
+    if found and found.value != "yearly" and not _PAYING.search(fold(found.text)):
         period = found.value.replace("_", "-")
         doubt(series.place, f"{found} suggests {period} rates, but they are taken as yearly")

@@ -7,8 +7,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from tp2.errors import InputError
-from tp2.io._rates import split_unit
 from tp2.io.grid import key
+from tp2.io.vocabularies import UNIT
 from tp2.io.wording import fold
 
 _SEXES = {
@@ -73,10 +73,6 @@ BIRTH_YEARS = re.compile(
     r"|geburtsjahr|jahrgang|geboortejaar|annee de naissance|de nacimiento|di nascita|fodelsear"
 )
 ABRIDGED = re.compile(r"abridged|abregee?|abgekurzt|abreviad|abbreviat[ae]\b|verkort|\b[n5]qx\b")
-SERVICE = re.compile(
-    r"servi[cz]|servico|\byos\b|duration|duree|tenure|seniority|anciennete|dienst|antiguedad"
-    r"|anzianita|tjanste|tjeneste|policy year|years (?:since|employed|worked)"
-)
 
 
 @dataclass(frozen=True)
@@ -171,7 +167,9 @@ class Described:
 
 def describe(heading: str, sexes: Mapping[str, str] = _SEX_OF) -> Described:
     """What a heading says."""
-    text = re.sub(r"(?<![^\W_])([qlmpdeaLT]) ?\((x|y)\)", r"\1\2", split_unit(heading)[0])
+    has_unit = len(UNIT.values_in(heading)) == 1
+    text = UNIT.without(heading) if has_unit else heading
+    text = re.sub(r"(?<![^\W_])([qlmpdeaLT]) ?\((x|y)\)", r"\1\2", text)
     rest, named = [], set()
     for word in _words(text):
         sex = sex_of(word, sexes)
@@ -188,7 +186,7 @@ def describe(heading: str, sexes: Mapping[str, str] = _SEX_OF) -> Described:
     whose, name = Word(next(iter(named), None), firm=True), " ".join(rest)
     if measure := measure_of(name):
         # Deaths per 1,000 are a rate, and survivors may be widows.
-        kind = None if measure == "deaths" and split_unit(heading)[1] else measure
+        kind = None if measure == "deaths" and has_unit else measure
         return Described("", whose, Word(kind, firm=key(name) != "survivors"))
     if key(name) in _NO_NAME or key(name) in _ALONE:
         return Described("", whose, Word(_ALONE.get(key(name))))
