@@ -1,14 +1,18 @@
 """Populations, salary scales, scenarios and plain columns, as people save them."""
 
+import re
+from functools import partial
+from math import exp
 from pathlib import Path
 
 import pytest
 
-from tp2 import InputError, SalaryScale, load_case
+from tp2 import InputError, SalaryScale, load_case, read_improvement, read_mortality
 from tp2.cli import main
 from tp2.errors import InputWarning
-from tp2.io import read_scenarios
+from tp2.io import read_deaths_and_exposures, read_scenarios
 from tp2.io.columns import read_numbers
+from tp2.io.grid import Grid
 from tp2.io.population import read_population, read_projected_mortality
 from tp2.io.salary_scales import read_salary_scale
 
@@ -152,3 +156,90 @@ def test_plain_columns_are_in_the_unit_of_their_heading(saved):
     assert read_numbers(path, ["term", "a", "b"]).tolist() == [[1, 0.02, 3], [2, 0.04, 5]]
     with pytest.warns(InputWarning, match="suggests a unit"):
         assert read_numbers(saved("In %\nterm,a\n1,2\n"), ["term", "a"]).tolist() == [[1, 2]]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Age,2020,2021\n98,90,1\n99,50,2\n100+,70,3\nInsee, 2019\n",
+        f"year,age,value\n{PEOPLE}2020,Yhteensä,210\n2021,98,1\n2021,99,2\n2021,100+,3\n",
+    ],
+)
+def test_populations_by_year_across_or_with_a_total_in_any_word(saved, text):
+    assert read_population(saved(text), 2020).values.tolist() == [[90, 50, 70], [1, 2, 3]]
+
+
+def test_a_cell_of_a_population_by_year_across_is_named_where_it_is(saved):
+    with pytest.raises(InputError, match=r"row 3, column C.*'many' is not a number"):
+        read_population(saved("Age,2020,2021\n98,90,1\n99,50,many\n"), 2020)
+
+
+def test_a_label_on_every_row_of_a_population_is_not_ignored(saved):
+    with pytest.raises(InputError, match="set multiply to 1000"):
+        read_population(saved("year,age,unit,value\n2020,98,thousands,3\n"), 2020)
+    with pytest.warns(InputWarning, match="female lives alone"):
+        read_population(saved("year,age,sex,value\n2020,98,Femmes,3\n"), 2020)
+
+
+def test_yearly_factors_are_not_taken_for_a_salary_index_in_silence(saved):
+    with pytest.warns(InputWarning, match="if these are rises"):
+        read_salary_scale(saved("age,index\n20,1.05\n60,1.02\nInsee, 2019\n"))
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Yields are continuously compounded\nscenario,year,inflation,equity,nominal_1",
+        "scenario,year,inflation,equity,nominal_1 (continuous)",
+    ],
+)
+def test_scenarios_have_the_compounding_that_their_file_states(saved, header):
+    path = saved(f"{header}\n{PATHS.format(0.03)}")
+    drawn = read_scenarios(path, inflation_share=0.5).scenarios(2, 1)
+    assert drawn.nominal.discount(0, 1)[0] == pytest.approx(exp(-0.03))
+    with pytest.raises(InputError, match="but compounding is set to 'annual'"):
+        read_scenarios(path, **BASIS)
+
+
+def test_scenarios_that_state_no_compounding_need_one(saved):
+    path = saved(f"scenario,year,inflation,equity,nominal_1\n{PATHS.format(0.03)}")
+    with pytest.raises(InputError, match="set compounding"):
+        read_scenarios(path, inflation_share=0.5)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "doubt"),
+    [
+        (r",0\.(1|05),", r",1.\1,", "not as 1.08"),
+        ("^scenario", "Log returns\nscenario", "suggests logarithms"),
+        ("\n2,", "\nMittelwert,", "'Mittelwert' among its paths"),
+        (r"(?m)^(scenario|\d),", r"\1,\1 weight,", "equally likely"),
+    ],
+)
+def test_scenarios_that_may_mean_something_else_are_doubted(saved, old, new, doubt):
+    text = re.sub(old, new, f"scenario,year,inflation,equity,nominal_1\n{PATHS.format(0.03)}")
+    with pytest.warns(InputWarning, match=doubt):
+        read_scenarios(saved(text), **BASIS)
+
+
+@pytest.mark.parametrize(
+    "read",
+    [
+        read_mortality,
+        read_improvement,
+        read_deaths_and_exposures,
+        read_salary_scale,
+        partial(read_population, year=2020),
+        partial(read_projected_mortality, year=2020, measure="q"),
+        partial(read_scenarios, **BASIS),
+        partial(read_numbers, names=["age"]),
+    ],
+)
+def test_running_out_of_memory_is_a_fault_of_one_line(saved, monkeypatch, read):
+    def exhausted(*arguments, **options):
+        raise MemoryError
+
+    monkeypatch.setattr(Grid, "table_at", exhausted)
+    path = saved("scenario,year,age,inflation,equity\n1,2020,20,0,0\n")
+    with pytest.raises(InputError, match=r"^.*f\.csv: is too large for the memory.*$"):
+        read(path)

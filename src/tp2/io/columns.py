@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 
 import numpy as np
 
 from tp2._frozen import Floats
 from tp2.errors import Faults, InputError, doubt
-from tp2.io.grid import HeaderRows, Records, Source, key, read_table
+from tp2.io.grid import HeaderRows, Records, Source, key, read_table, text_of
 from tp2.io.grid.cells import Mask
+from tp2.io.grid.decoding import within_memory
+from tp2.io.grid.shapes import is_figure
 from tp2.io.said import Said
 from tp2.io.vocabularies import MEASURE, SCALE, SCALES, UNIT, UNITS
 from tp2.io.wording import fold
@@ -40,7 +42,12 @@ def read_numbers(
 ) -> Floats:
     """The named columns, in rising order of the first, which if `counted` is 1, 2, 3, ..."""
     wanted = {name: headed(name) for name in names}
-    table = read_table(source, wanted, sheet=sheet, decimal=decimal, header_rows=header_rows)
+    with within_memory(source):
+        table = read_table(source, wanted, sheet=sheet, decimal=decimal, header_rows=header_rows)
+        return _ordered(table, names, counted)
+
+
+def _ordered(table: Records, names: Sequence[str], counted: bool) -> Floats:
     faults, columns = Faults(), []
     for name in names:
         with faults.catching():
@@ -66,6 +73,13 @@ def _plain(table: Records, name: str) -> Floats:
     cause = f"is read as plain numbers, but {found} suggests a unit; if so, put it in the headings"
     doubt(table.place(), cause)
     return values
+
+
+def labels_of(table: Records, columns: Iterable[int]) -> list[str]:
+    """The heading and words of each of these columns that says the same in every row."""
+    worded = (index for index in columns if not is_figure(table[index].cell(0)))
+    cells = {table.header[index]: table[index].distinct.values for index in worded}
+    return [f"{name}: {text_of(c[0])}" for name, c in cells.items() if len(c) == 1 and c[0] != ""]
 
 
 def rows_named(

@@ -7,9 +7,10 @@ import numpy as np
 from tp2._frozen import Floats
 from tp2.errors import InputError, doubt
 from tp2.io._rates import value_columns
-from tp2.io.ages import BY_SERVICE, age_of, find_ages, is_age_heading, no_ages
+from tp2.io.ages import BY_SERVICE, age_of, find_ages, is_age_heading, no_ages, without_captions
 from tp2.io.columns import headed
-from tp2.io.grid import Column, HeaderRows, Records, Source, listed, read_grids
+from tp2.io.grid import Column, Grid, HeaderRows, Records, Source, listed, read_grids
+from tp2.io.grid.decoding import within_memory
 from tp2.io.said import Said
 from tp2.io.wording import Vocabulary
 from tp2.members import SalaryScale
@@ -37,7 +38,9 @@ def read_salary_scale(
     decimal: str | None = None,
 ) -> SalaryScale:
     """Read a column of ages, in any order, and the column `index` or the only other one."""
-    table, index = _table(source, column, age_column, header_rows, sheet, decimal)
+    with within_memory(source):
+        grids = read_grids(source, sheet=sheet, decimal=decimal, header_rows=header_rows)
+        table, index = _table(grids, column, age_column)
     ages = _ages(table[index])
     _require_ages(table, index, ages, stated=age_column is not None)
     values = table[_index_column(table, index, column)]
@@ -50,14 +53,8 @@ def read_salary_scale(
 
 
 def _table(
-    source: Source,
-    column: str | None,
-    age_column: str | int | None,
-    header_rows: HeaderRows,
-    sheet: str | None,
-    decimal: str | None,
+    grids: list[Grid], column: str | None, age_column: str | int | None
 ) -> tuple[Records, int]:
-    grids = read_grids(source, sheet=sheet, decimal=decimal, header_rows=header_rows)
     found = [(grid, ages) for grid in grids if (ages := find_ages(grid, age_column))]
     wanted = {"index": headed(*([column] if column else _INDEX))}
     found = [pair for pair in found if pair[0].find_header(wanted) is not None] or found
@@ -69,7 +66,7 @@ def _table(
     grid, (row, indices) = found[0]
     if len(indices) > 1:
         raise InputError.at(grid.place(row), "has several columns of ages; keep one")
-    return grid.table_at(row), indices[0]
+    return without_captions(grid.table_at(row), indices[0]), indices[0]
 
 
 def _ages(column: Column) -> Floats:
@@ -120,6 +117,7 @@ def _require_levels(table: Records, column: Column) -> None:
     ):
         raise InputError.at(said.place, f"seems to hold yearly rises, not an index; {remedy}")
     column.require(values > 0, "must be above 0")
-    if falls:
+    # Factors such as 1.04 and 1.03 are each a year's rise.
+    if falls or (1 < values[-1] < values[0] < 1.2):
         cause = f"falls with age from {values[0]:g} to {values[-1]:g}; if these are rises, {remedy}"
         doubt(said.place, cause)

@@ -14,9 +14,13 @@ from tp2.economy.scenarios import SuppliedScenarios
 from tp2.economy.scenarios.model import LONGEST_HORIZON
 from tp2.economy.scenarios.supplied import RANGES
 from tp2.errors import Faults, InputError, doubt
-from tp2.io._rates import check_unit, value_columns
-from tp2.io.columns import headed
+from tp2.io._rates import check_unit, known_compounding, value_columns
+from tp2.io.ages import without_captions
+from tp2.io.columns import headed, labels_of
+from tp2.io.curves.meaning import compounding_of
+from tp2.io.curves.words import COMPOUNDING_IN_HEADING
 from tp2.io.grid import Column, HeaderRows, Records, Source, key, listed, read_table
+from tp2.io.grid.decoding import within_memory
 from tp2.io.said import Said
 from tp2.io.vocabularies import PERIOD, UNIT, UNITS
 from tp2.io.wording import Vocabulary
@@ -34,13 +38,28 @@ _YIELD = re.compile(r"(nominal|real)[\s_-]*(?:yield)?[\s_-]*(\d{1,9}(?:[.,]\d+)?
 _STEPS = Vocabulary(
     {**PERIOD.words, "shorter": r"months?|monate?|mois|maanden|meses|mesi|quarters?|weeks?|days?"}
 )
+_LOGARITHMS = Vocabulary(
+    {"log": r"(?:log|ln|logarithmic|logarithmische)[ -]?(?:returns?|renditen?|rendement[a-z]*)"}
+)
+_WEIGHTS = Vocabulary(
+    {
+        "weight": r"weights?|prob(?:abili[a-z]+)?|gewicht[a-z]*|wahrscheinlichkeit|poids|peso"
+        r"|kans|v[ie]kt"
+    }
+)
+_SUMMARIES = Vocabulary(
+    {
+        "summary": r"mean|average|avg|median[ae]?|[a-z]*centile|total|moyenne|mittel(?:wert)?"
+        r"|durchschnitt|gemiddelde?|medi[ao]|promedio|medel|gj?ennemsnitt?"
+    }
+)
 _SHOWN = 5
 
 
 def read_scenarios(
     source: Source,
     *,
-    compounding: str,
+    compounding: str | None = None,
     unit: str | None = None,
     inflation_share: float | None = None,
     sheet: str | None = None,
@@ -55,7 +74,8 @@ def read_scenarios(
 
     Args:
         source: A CSV file, a workbook or a DataFrame.
-        compounding: Of the yields: "annual", "semiannual" or "continuous".
+        compounding: Of the yields: "annual", "semiannual" or "continuous"; needed unless the
+            file says.
         unit: "decimal", "percent" or "basis_points", for cells that have no per cent sign. By
             default, what a column's heading says, or else "decimal".
         inflation_share: Without real yields, the share of a nominal yield that is not real.
@@ -70,9 +90,19 @@ def read_scenarios(
     check_unit(unit, faults)
     faults.check()
     wanted = {name: headed(name, *others) for name, others in _COLUMNS.items()}
-    table = read_table(
-        source, wanted, _REQUIRED, sheet=sheet, decimal=decimal, header_rows=header_rows
-    )
+    with within_memory(source):
+        table = read_table(
+            source, wanted, _REQUIRED, sheet=sheet, decimal=decimal, header_rows=header_rows
+        )
+        return _scenarios(
+            without_captions(table, table.named["year"]), compounding, unit, inflation_share
+        )
+
+
+def _scenarios(
+    table: Records, compounding: str | None, unit: str | None, inflation_share: float | None
+) -> SuppliedScenarios:
+    faults = Faults()
     _require_yearly(table)
     with faults.catching():
         terms = _yield_columns(table)
@@ -89,7 +119,9 @@ def read_scenarios(
                 curves[kind][term] = _rates(column, "yield", rows, _divisor(table, column, unit))
     faults.check()
     used = {column.index for columns in terms.values() for column in columns.values()}
-    found = Said.of(table).find(UNIT)
+    labels = labels_of(table, table.others)
+    _doubt_meaning(table, rows, series["equity_return"])
+    found = Said.of(table).labelled(labels).find(UNIT)
     unmarked = (i for i in used if not table[i].has_percent_signs)
     plain = any(not UNIT.values_in(table.headings[index].full) for index in unmarked)
     if found and found.value != "decimal" and unit is None and plain:
@@ -102,11 +134,42 @@ def read_scenarios(
         short_rate=series.get("short_rate"),
         nominal_yields=curves["nominal"],
         real_yields=curves["real"],
-        compounding=compounding,
+        compounding=_compounding(table, sorted(used), labels, compounding),
         inflation_share=inflation_share,
         name=PurePath(table.grid.file).name,
         notes=(f"These columns of the scenario file are not used: {unused}.",) * bool(unused),
     )
+
+
+def _compounding(table: Records, yields: list[int], labels: list[str], stated: str | None) -> str:
+    """The one compounding of all the yields, by the user's word or the file's."""
+    found = {compounding_of(Said.of(table, index).labelled(labels), stated) for index in yields}
+    if len(found - {None}) > 1:
+        raise InputError.at(
+            table.place(), "has yields with different compounding; give them all one"
+        )
+    return known_compounding(None, None if None in found else found.pop(), table.place())
+
+
+def _doubt_meaning(table: Records, rows: Integers, returns: Floats) -> None:
+    """Warn where paths may not be equally likely, or returns may not be plain ones."""
+    said = Said.of(table, table.named["equity_return"])
+    if np.median(returns[1:]) > 0.6:
+        doubt(
+            said.place, "is mostly over 60% a year; write a return of 8% as 0.08, and not as 1.08"
+        )
+    elif found := said.find(_LOGARITHMS):
+        doubt(said.place, f"is read as plain returns, but {found} suggests logarithms")
+    for index in table.others:
+        if _WEIGHTS.values_in(table.header[index]) and len(table[index].distinct.values) > 1:
+            doubt(
+                table.place(), f"is taken as equally likely paths, whatever its {table[index].name}"
+            )
+    names = table["scenario"].take(rows[0]).texts().tolist()
+    if odd := [name for name in names if _SUMMARIES.values_in(name)]:
+        doubt(
+            table.place(), f"has {listed(odd)} among its paths; remove any that sums up the others"
+        )
 
 
 def _require_yearly(table: Records) -> None:
@@ -136,7 +199,10 @@ def _yield_columns(table: Records) -> dict[str, dict[int, Column]]:
     faults, place = Faults(), table.grid.place(table.header_row)
     for index in value_columns(table):
         heading = table.header[index]
-        names = (UNIT.without(name).strip(" ()[],") for name in table.headings[index].names)
+        bare = (
+            COMPOUNDING_IN_HEADING.without(UNIT.without(n)) for n in table.headings[index].names
+        )
+        names = (name.strip(" ()[],") for name in bare)
         if not (match := next(filter(None, map(_YIELD.fullmatch, names)), None)):
             lacking = [name for name in _COLUMNS if name not in table]
             word = re.sub(r"[^a-z]", "", heading.lower())

@@ -47,7 +47,7 @@ class ScenarioFile(Section):
     """A file, with the options of `read_scenarios`."""
 
     file: str
-    compounding: str
+    compounding: str | None = None
     unit: str | None = None
     inflation_share: float | None = None
     sheet: str | None = None
