@@ -103,6 +103,13 @@ def test_monthly_dates_with_a_timing_move_by_part_of_a_month(read):
         ("£ thousands\nterm,amount\n1,0.1\n2,0.25\n", {"multiply": 1000}),
         (f"Amounts in € millions\nterm,amount{ROWS}", {"unit": "EUR million"}),
         (f"Real estate staff scheme\nterm,amount{ROWS}", {"terms": "nominal"}),
+        (f"Monthly projection\nPeriod,amount{ROWS}", {"time_unit": "years"}),
+        ("Year,amount,Lump sums\n1,100,5\n2,250,5\n", {"column": "amount"}),
+        ("Year,amount,PV of payments\n1,100,95\n2,250,225\n", {}),
+        (f"term,Pensions over £1000{ROWS}", {}),
+        ("Year,Month,amount\n1,12,100\n2,24,250\n", {}),
+        ("Year,Basis,amount\n1,Real,100\n2,Real,250\n1,Nominal,9\n", {"group": "real"}),
+        ("Year,Of,amount\n1,A,60\n1,B,40\n1,Total,100\n2,A,250\n2,Total,250\n", {"group": "Total"}),
         ("Year,amount,Duration\n1,100,12\n2,250,11\n", {}),
     ],
 )
@@ -121,6 +128,10 @@ def test_each_form_gives_the_clean_payments(read, text, options):
         ("Year ending June,amount\n2027,1\n2028,1\n", MARCH, "end with month 6"),
         ("term,amount\n1,100\n1e308,90\n30,7\n", {}, "row 3.*more than 150 years"),
         ("term,amount,Currency\n1,10,EUR\n2,20,USD\n", {}, "mixes EUR and USD"),
+        ("term,amount,Unit\n1,10,£m\n2,20,£k\n", {}, "mixes millions and thousands"),
+        ("term,Basis,amount\n1,Real,10\n1,Nominal,11\n", {}, "mixes nominal and real.*set group"),
+        ("term,Run,amount\n1,A,10\n1,B,11\n", {"group": "C"}, "set group to one of 'A', 'B'"),
+        (f"term,amount{ROWS}", {"group": 1}, "group: must be text"),
         ("term,amount\n1,10%\n2,20%\n", {}, "holds percentages"),
         (f"term,Payments including inflation{ROWS}", {}, 'nominal, but terms is "real"'),
         (f"Paid annually in advance\nYear,amount{ROWS}", {}, 'suggests "start"; set timing'),
@@ -156,6 +167,13 @@ def test_what_is_open_is_refused_by_its_option(read, text, options, message):
             "set labelled_by",
         ),
         (f"Year beginning,amount{ROWS}", {}, "set timing"),
+        (f"Monthly projection\nPeriod,amount{ROWS}", {}, "set time_unit"),
+        ("Year,amount,Lump sums\n1,100,5\n2,250,5\n", {}, "'Lump sums', which is left out"),
+        (f"term,Amount (Rm){ROWS}", {}, "is in millions"),
+        (f"term,AmountMillions{ROWS}", {}, "is in millions"),
+        (f"term,CHF 1'000{ROWS}", {}, "is in thousands"),
+        (f"term,Valor (R$ mil){ROWS}", {}, "is in thousands"),
+        (f"term,Montant (Md€){ROWS}", {}, "is in billions"),
     ],
 )
 def test_what_may_be_right_is_read_with_a_warning(read, text, options, message):
@@ -182,6 +200,7 @@ def test_a_factor_that_is_not_the_headings_is_doubted(read):
         ("Year,Month,amount\n2026,6,7\n2027,6,9\n", [181, 365 + 181]),
         ("Monat;Jahr;Betrag\nJanuar;2026;7\nMärz;2026;9\n", [31, 90]),
         ("Année;Trimestre;Prestations\n2026;T1;7\n2026;T2;9\n", [90, 181]),
+        ("Payment year,Payment month,amount\n2026,1,7\n2026,2,9\n", [31, 59]),
         ("Period,amount\n202601,7\n202602,9\n", [31, 59]),
         ("Period,amount\n2026 H1,7\n2026 H2,9\n", [181, 365]),
     ],
@@ -225,3 +244,47 @@ def test_a_row_that_is_kept_is_not_taken_for_a_total(read):
     assert read(text).amounts.sum() == 350
     with pytest.raises(InputError, match="row 4, column 'term': 'Total' is not a number"):
         read(text, keep_rows=[4])
+
+
+@pytest.mark.parametrize(
+    ("rows", "months"),
+    [
+        ("0,6,7\n1,0,9\n1,6,4\n", [6, 12, 18]),
+        ("1,11,7\n1,12,9\n2,13,4\n", [11, 12, 13]),
+        ("1,11,7\n1,12,9\n2,1,4\n", [11, 12, 13]),
+    ],
+)
+def test_terms_in_years_and_months(read, rows, months):
+    assert read(f"Year,Month,amount\n{rows}").times == pytest.approx(np.array(months) / 12)
+
+
+def test_months_under_an_unknown_heading_are_found_from_their_run(read):
+    rows = "".join(f"{2026 + n // 12},{n % 12 + 1},{100 + n % 7}\n" for n in range(24))
+    text, options = f"Rok,Miesiąc,amount\n{rows}", {"timing": "end", **DECEMBER}
+    with pytest.raises(InputError, match="set time_column to one of 'Rok'"):
+        read(text, **options)
+    times = read(text, time_column="Rok", **options).times
+    assert times == pytest.approx(np.arange(1, 25) / 12, abs=2 / 365)
+
+
+def test_a_multiple_in_the_corner_is_no_unit_of_time(read):
+    with pytest.warns(InputWarning, match="is in millions"):
+        assert read("EUR m,1,2,3\nPensions,7,9,4\n").times.tolist() == [1, 2, 3]
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "message", "remedy"),
+    [
+        ("Year,Run,amount\n1,A,7\n2,A,9\n1,B,8\n2,B,4\n", {}, "one of 'A', 'B'", {"group": "all"}),
+        ("Year,amount\n1,7\n2,9\n1,7\n2,9\n", {}, "2 rows for each time", {"group": "all"}),
+        ("Year,amount\n1,-7\n2,-9\n", {}, "set multiply to -1", {"multiply": -1}),
+        ("Year,amount\n1,7\n5,9\n10,4\n15,3\n", MIDDLE, "5 years apart", {"multiply": 1}),
+        ("Year,amount\n26,7\n27,9\n", DECEMBER, "four digits", {"time_unit": "years"}),
+        ("Year,Month,Day,amount\n2026,1,1,7\n2026,2,1,9\n", NEW_YEAR, "'Day'", None),
+    ],
+)
+def test_a_doubt_is_settled_by_the_option_that_it_names(read, text, options, message, remedy):
+    with pytest.warns(InputWarning, match=message):
+        read(text, **options)
+    if remedy:
+        read(text, **options, **remedy)

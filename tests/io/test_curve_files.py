@@ -253,6 +253,8 @@ def test_what_is_open_is_refused_by_its_option(read, text, options, message):
         (f"term,Index-linked gilts %{ROWS}", {"used_as": "inflation"}, "marks it as real"),
         (f"term,Credit spread %{ROWS}", {"used_as": "nominal"}, "marks it as a spread"),
         (f"term,Rate (% per month){ROWS}", {}, "is read as rates a year"),
+        (f"term,Cumulative return %{ROWS}", {}, "is read as rates a year"),
+        (f"term,Rate % (simple){ROWS}", {}, "is read as rates a year, compounded"),
     ],
 )
 def test_what_may_be_right_is_read_with_a_warning(read, text, options, message):
@@ -274,6 +276,26 @@ def test_a_yield_far_from_both_its_neighbours_is_doubted(read):
 )
 def test_the_latest_curve_is_found_wherever_its_date_is(read, text):
     assert_same(read(text, **ZERO, **LATEST))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Years,Months,Rate %\n0,6,3.1\n1,0,3.2\n10,0,4.3\n",
+        "Years,Months,Rate %\n0.5,6,3.1\n1,12,3.2\n10,120,4.3\n",
+        "Löptid (mån);Ränta %\n6;3,1\n12;3,2\n120;4,3\n",
+        "Year,Month,Term (years),Rate %\n2025,3,0.5,3.1\n2025,3,1,3.2\n2025,3,10,4.3\n",
+    ],
+)
+def test_months_beside_the_terms(read, text):
+    assert_same(read(text, **ANNUAL))
+
+
+def test_prices_of_a_hundred(read):
+    text = "term,Price\n1,97\n10,70\n"
+    with pytest.raises(InputError, match='set unit to "percent"'):
+        read(text, kind="discount")
+    assert read(text, kind="discount", unit="percent").discount(10) == pytest.approx(0.7)
 
 
 def test_terms_that_run_as_months_do_are_doubted(read):

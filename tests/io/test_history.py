@@ -88,6 +88,37 @@ def test_equities_without_their_dividends_are_doubted(read):
         read(("Date,", "Aktien ohne Dividenden\nDate,"))
 
 
+@pytest.mark.parametrize(
+    ("changes", "options", "message"),
+    [
+        ([("CPI", "CPI (%)")], {}, "looks like each year's change"),
+        ([("2010,100,", "2010,130,")], {}, "row 3, column 'CPI': falls by 21%"),
+        ([("equities", "Real equity")], {"equity_column": "Real equity"}, "in money terms"),
+        (
+            [("%", ""), (YIELDS, "real_1 (%),real_10,nominal_1 (%),n"), ("1.5", "0.015")],
+            {},
+            "'real_10': is read in the unit of the other yields",
+        ),
+        (
+            [("real_1,real_10", "real_12,real_24,real_60"), ("1.5%", "1.5%,1.6%")],
+            {},
+            "run as months do",
+        ),
+    ],
+)
+def test_what_may_be_another_quantity_is_doubted(read, changes, options, message):
+    with pytest.warns(InputWarning, match=message):
+        read(*changes, **options)
+
+
+def test_yearly_factors_are_not_taken_for_an_index_in_silence(tmp_path):
+    factors = [1.1, 0.95, 1.2, 1.05, 0.8, 1.15, 1.02, 1.12]
+    rows = (f"{2010 + n},{100 + n},{factor},1%,1%,3%,3%" for n, factor in enumerate(factors))
+    (path := tmp_path / "h.csv").write_text("\n".join([f"year,cpi,equity,{YIELDS}", *rows]))
+    with pytest.warns(InputWarning, match="'equity': must be the level of an index"):
+        read_history(path, compounding="annual")
+
+
 def test_a_stated_compounding_cannot_be_contradicted(read):
     with pytest.raises(InputError, match="has compounding 'continuous'"):
         read(("Date,", "Continuously compounded\nDate,"))

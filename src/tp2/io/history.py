@@ -16,10 +16,10 @@ from tp2.io._rates import as_decimals, check_unit, known_compounding, require_pe
 from tp2.io.curves import meaning, words
 from tp2.io.curves.publishers import FEDERAL_RESERVE, numbered_columns
 from tp2.io.curves.quotes import along_row, is_date_heading, row_dates
-from tp2.io.grid import Cell, Records, Source, key, listed, parse_number, read_table
+from tp2.io.grid import Cell, Column, Records, Source, key, listed, parse_number, read_table
 from tp2.io.said import Said
 from tp2.io.term_columns import is_day, mostly, number_in
-from tp2.io.terms import marked_number, term_in_years
+from tp2.io.terms import marked_number, seem_months, term_in_years
 from tp2.io.vocabularies import UNIT
 from tp2.io.wording import Vocabulary, fold
 
@@ -39,6 +39,7 @@ _NO_DIVIDENDS = Vocabulary(
         r"|price return|kursindex|dividends (?:are )?not reinvested"
     }
 )
+_LARGEST_FALL = 0.08
 _YIELD = re.compile(r"\b(?:yields?|rates?|taux|rente|zins|rendite|tipo|tasso|taxa|gilts?)\b")
 
 
@@ -81,7 +82,7 @@ def _in_order(table: Records, dated: int) -> tuple[Records, Integers]:
 
 def _terms(table: Records, name: str) -> dict[int, float]:
     """The term of each column of real or of nominal yields, such as real_10 or "10Y real (%)"."""
-    terms, unread = {}, []
+    terms, unread, bare = {}, [], []
     for index in table.others:
         text = table.headings[index].full
         if name not in words.BASIS.values_in(text) or not re.search(r"\d", text):
@@ -93,8 +94,12 @@ def _terms(table: Records, name: str) -> dict[int, float]:
         term = term_in_years(text) or parse_number(text) or marked_number(text)
         if zero and term:
             terms[index] = term
+            bare += [term] * (term_in_years(text) is None)
         else:
             unread.append(table.header[index])
+    if seem_months(np.array(bare)):
+        cause = f"has {name} terms that are taken as years, but run as months do; write 12M or 12Y"
+        doubt(table.grid.place(table.header_row), cause)
     if unread and terms:
         cause = f"has {listed(unread)}, which is not a zero-coupon yield at a term, and is left out"
         doubt(table.grid.place(table.header_row), cause)
@@ -121,6 +126,12 @@ def _warn_of_gaps(table: Records, years: Integers, terms: dict[int, float]) -> N
             )
 
 
+def _doubt_small(cells: Column) -> None:
+    """Warn of yields that take their unit from another column, but look like decimals."""
+    if len(cells) and not cells.has_percent_signs and np.abs(cells.numbers()).max() < 0.15:
+        doubt(cells.place(0), "is read in the unit of the other yields, but may be a decimal")
+
+
 def _curves(
     table: Records, years: Integers, name: str, compounding: str | None, unit: str | None
 ) -> list[Curve]:
@@ -132,6 +143,9 @@ def _curves(
         for said, index in zip(each, terms, strict=True):
             compounding = meaning.compounding_of(said, compounding)
             unit = meaning.unit_of(said, unit, table[index].take(~table[index].nones()))
+        for said, index in zip(each, terms, strict=True):
+            if stated_unit is None and unit not in (None, "decimal") and not said.find(UNIT):
+                _doubt_small(table[index].take(~table[index].nones()))
         if (kind := meaning.kind_named(each[0])) and kind.value != "zero":
             doubt(place, f"must hold zero-coupon yields, but {kind} suggests that it does not")
     else:
@@ -153,6 +167,26 @@ def _curves(
         require_percent(np.concatenate([curve.yields for curve in curves]), place)
     _warn_of_gaps(table, years, terms)
     return curves
+
+
+def _doubt_indices(table: Records, history: History) -> None:
+    """Warn of an index that may be yearly changes, or of equities that leave something out."""
+    for name in _COLUMNS:
+        said, levels = Said.of(table, table.named[name]), getattr(history, name)
+        steps, unit = np.diff(np.log(levels)), said.find(UNIT)
+        # Changes such as 1.07 or 102.4 fall as often as they rise, and get nowhere.
+        level = len(steps) > 6 and (steps < 0).mean() > 0.3 and steps.std() > np.log(levels).std()
+        level = level and (name == "price_index" or levels.max() < 2)
+        if level or table[name].has_percent_signs or (unit and unit.firm):
+            doubt(said.place, "must be the level of an index, but looks like each year's change")
+        elif name == "price_index" and steps.min(initial=0) < np.log1p(-_LARGEST_FALL):
+            cause = f"falls by {-np.expm1(steps.min()):.0%}; is the index on one base?"
+            doubt(table[name].place(int(steps.argmin()) + 1), cause)
+    said = Said.of(table, table.named["equity_index"])
+    if found := said.find(_NO_DIVIDENDS):
+        doubt(said.place, f"must have dividends reinvested, but see {found}")
+    if (found := said.find(words.PRICES)) and found.firm and found.value == "real":
+        doubt(said.place, f"must be in money terms, but see {found}")
 
 
 def read_history(
@@ -215,8 +249,6 @@ def read_history(
             hint = "; price_column and equity_column name them" * ("no column named" in fault.cause)
             faults.add(fault.place, fault.cause + hint)
         faults.check()
-    if found := Said.of(table, table.named["equity_index"]).find(_NO_DIVIDENDS):
-        doubt(table.place(), f"needs equities with dividends reinvested, but see {found}")
     dated = _dates(table, date_column)
     years = np.array([int(label[:4]) for label in row_dates(table, dated)])
     for name, year in (("first_year", first_year), ("last_year", last_year)):
@@ -227,7 +259,7 @@ def read_history(
     if not kept.any():
         raise InputError.at("first_year", "must not be after last_year")
     table, years = _in_order(table.take(kept), dated)
-    return History(
+    history = History(
         first_year=int(years[0]),
         real_curves=_curves(table, years, "real", compounding, unit),
         nominal_curves=_curves(table, years, "nominal", compounding, unit),
@@ -235,3 +267,5 @@ def read_history(
         equity_index=table["equity_index"].numbers(),
         name=table.place(),
     )
+    _doubt_indices(table, history)
+    return history

@@ -9,10 +9,9 @@ from functools import partial
 
 import numpy as np
 
-from tp2._frozen import Floats, Integers
+from tp2._frozen import Floats
 from tp2.errors import InputError, doubt
 from tp2.io.grid import Cell, Column, Grid, Records, dates, key, listed, text_of
-from tp2.io.grid.months import month_number
 from tp2.io.grid.numbers import readings
 from tp2.io.grid.shapes import is_figure
 from tp2.io.grid.sheet import letters
@@ -26,6 +25,7 @@ from tp2.io.terms import (
     unit_of,
 )
 from tp2.io.wording import fold
+from tp2.io.year_parts import with_months
 
 _TERM_WORDS = (
     r"terms?|maturit(?:y|ies|e|es|a|at|ade)|tenors?|duration|horizon(?:te?)?|time|ttm"
@@ -41,7 +41,6 @@ _OTHER_THINGS = re.compile(
     r"\b(?:ages?|alter|leeftijd|edad|eta|idade|alder|rates?|yields?|taux|zins|rente|tipo|tasso"
     r"|taxa|amounts?|payments?)\b|%"
 )
-_PARTS = {"months": 1, "quarters": 3, "half_years": 6}
 _SAMPLE = 300
 
 
@@ -226,32 +225,8 @@ def terms_of(table: Records, index: int, stated: str | None, option: str) -> Flo
             terms: Floats = column.numbers() / a_year
             return terms
         stated = unit_around(table)
-    return terms_in(column, heading, stated, option)
-
-
-def months_beside(table: Records) -> tuple[Integers, int] | None:
-    """The last month of each row's part of its year, and the months in that part.
-
-    They are from a column of months or quarters, if one stands beside a column of years.
-    """
-    for index in table.others:
-        length = _PARTS.get(unit_in(table.header[index]) or "")
-        if length and term_heading(table.header[index]) == 3:
-            cells = table[index].distinct
-            months = length * np.array([_ordinal(cell) for cell in cells.values])[cells.codes]
-            valid = (months >= 1) & (months <= 12)
-            # Months that are counted from the valuation run on past 12.
-            if valid.any() and (months > 12).sum() < 2 and valid.mean() > 0.5:
-                table[index].require(valid, "is not a part of the year, as the rest are")
-                return months, length
-    return None
-
-
-def _ordinal(cell: Cell) -> int:
-    """The number of a month or a quarter, from 3, "03", "Q3" or "March"; else 0."""
-    text = fold(text_of(cell)[:20])
-    found = re.fullmatch(r"[mqtkhs]?(\d{1,3})(?:[.,]0+)?", text)
-    return int(found[1]) if found else month_number(text.rstrip(".")) or 0
+    terms = terms_in(column, heading, stated, option)
+    return terms if stated or unit_in(heading) != "years" else with_months(table, index, terms)
 
 
 def _unit_alone(cell: Cell) -> str | None:
@@ -266,6 +241,8 @@ def _counts_time(table: Records, index: int) -> bool:
     numbers = numbers[np.isfinite(numbers)]
     if len(numbers) < 2 or np.abs(numbers).max() > 2400 or numbers.max() < 1:
         return False
+    if numbers.min() >= 1990 and numbers.max() <= 2200 and set(np.diff(numbers)) <= {0, 1}:
+        return True
     in_months = np.abs(12 * numbers - np.round(12 * numbers)) < 0.045
     in_range = numbers.max() <= 360 or numbers.min() >= 1800
     steps = np.sign(np.diff(numbers))

@@ -10,6 +10,7 @@ import numpy as np
 from tp2._frozen import Floats
 from tp2.errors import InputError, doubt
 from tp2.io.grid import Cell, Column, parse_number
+from tp2.io.vocabularies import SCALE
 from tp2.io.wording import fold
 
 A_YEAR = {"years": 1, "half_years": 2, "quarters": 4, "months": 12, "weeks": 365 / 7, "days": 365}
@@ -52,7 +53,9 @@ def unit_of(word: str) -> str | None:
 
 def unit_in(text: str) -> str | None:
     """The one unit that a heading counts in. That of "1-year rate" or "per year" is not it."""
-    words = re.sub(rf"\d[ -]*{_UNIT}|\b(?:per|par|pro|por|an?) {_UNIT}", "", fold(text))
+    words = re.sub(r"\(man\.?\)", "(months)", fold(text))
+    words = "" if len(words) < 8 and SCALE.values_in(words) else words
+    words = re.sub(rf"\d[ -]*{_UNIT}|\b(?:per|par|pro|por|an?) {_UNIT}", "", words)
     found = re.findall(r"half[ -]?years?|[a-z]{2,}|(?<=[(\[])[a-z](?=[)\]])|(?<= )[ymwd]$", words)
     units = {unit_of(word) for word in found} - {None}
     return units.pop() if len(units) == 1 else None
@@ -104,7 +107,7 @@ def marked_number(cell: Cell) -> float | None:
     return parse_number(bare) if bare != cell else None
 
 
-def _seem_months(counts: Floats) -> bool:
+def seem_months(counts: Floats) -> bool:
     """Whether counts run as 3, 6, 12, 24, 36 do."""
     long = np.unique(counts[counts >= 12])
     return len(long) >= 3 and not (long % 6).any() and long[0] == 12
@@ -138,7 +141,7 @@ def terms_in(column: Column, heading: str, stated: str | None, option: str) -> F
         plain | ~bare | ~np.isnan(counts), "is not a number, nor a term such as 6M or 10 years"
     )
     counts[plain] = column.take(plain).numbers()
-    if not (stated or said) and _seem_months(counts[bare]):
+    if not (stated or said) and seem_months(counts[bare]):
         cause = f'is taken as years, but runs as months do; set {option} to "months" or "years"'
         doubt(place, cause)
     years[bare] = counts[bare] / A_YEAR[stated or said or "years"]

@@ -42,6 +42,7 @@ class CashFlowFile(Section):
     multiply: float | None = None
     header_rows: int | list[int] | None = None
     century: int | None = None
+    group: str | None = None
     times: list[float] | None = None
     amounts: list[float] | None = None
 

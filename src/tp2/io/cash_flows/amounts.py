@@ -6,15 +6,28 @@ import numpy as np
 
 from tp2._frozen import Floats
 from tp2.errors import InputError, doubt
+from tp2.io import vocabularies
+from tp2.io._rates import value_columns
 from tp2.io.curves.meaning import dispute, is_statement
 from tp2.io.curves.words import PRICES
-from tp2.io.grid import Records
+from tp2.io.grid import Records, text_of
 from tp2.io.said import Said
-from tp2.io.vocabularies import CURRENCY, PER_YEAR, PERIOD, SCALE, SCALES
+from tp2.io.vocabularies import CURRENCY, PER_YEAR, PERIOD, SCALES
 from tp2.io.wording import Vocabulary
 from tp2.members.members import LARGEST_AMOUNT
 
-_DISCOUNTED = Vocabulary(
+# Over a column of money these are multiples, though elsewhere "(m)" is men or months.
+_ALSO = {
+    "billions": r"\(b\)|\(r ?bn\)|md ?€|[a-z]{3,}billions?",
+    "millions": r"\((?:in )?(?:r ?m|mm?)\)|[a-z]{3,}millions?",
+    "thousands": r"\((?:in )?k\)|r\$ ?mil|[a-z]{3,}thousands?"
+    r"|(?:^|\()(?:[$£€]|[a-z]{3}) ?1[,.' ]?000(?=\)|$)",
+}
+SCALE = Vocabulary(
+    {name: f"{words}|{_ALSO.get(name, words)}" for name, words in vocabularies.SCALE.words.items()},
+    ignored=vocabularies.SCALE.ignored,
+)
+DISCOUNTED = Vocabulary(
     {
         "discounted": r"present values?|n?pv|discounted|barwerte?|abgezinst\w*|actualisee?s?"
         r"|valeur actuelle|contante waarde|valore? (?:actual|attuale|presente)|nuvarde|nutidsvaerdi"
@@ -31,19 +44,21 @@ CUMULATIVE = Vocabulary(
 )
 
 
-def money(table: Records, index: int, said: Said, terms: str | None) -> Floats:
+def money(table: Records, index: int, said: Said, terms: str | None, labels: list[int]) -> Floats:
     """A column of payments, which the file must not call other than `terms` does."""
     column, found = table[index], said.find(PRICES)
     place = table.grid.place(table.header_row, column.name)
     if found and terms in ("real", "nominal") and found.value != terms:
         how = "is headed as" if found.where == "heading" else f"by {found}, is"
         dispute(found, place, f'{how} {found.value}, but terms is "{terms}"')
-    if (valued := said.find(_DISCOUNTED)) and valued.firm:
+    if (valued := said.find(DISCOUNTED)) and valued.firm:
         doubt(place, "seems to hold present values, which would be discounted a second time")
-    for text, where, _ in said.texts:
-        if where == "column" and len(named := CURRENCY.values_in(text) - {"$", "kr"}) > 1:
-            cause = f"mixes {' and '.join(sorted(named))}; give every payment in one currency"
-            raise InputError.at(place, cause)
+    for other in sorted({0, *value_columns(table)} & set(labels)):
+        words = ", ".join(map(text_of, table[other].distinct.values[:40]))
+        for vocabulary in (CURRENCY, SCALE, PRICES):
+            if len(named := vocabulary.values_in(words) - {"$", "kr"}) > 1:
+                cause = f"mixes {' and '.join(sorted(named))}, by the column {table[other].name}"
+                raise InputError.at(place, f"{cause}; give the payments alike, or set group")
     amounts = column.numbers(dash=0)
     if column.has_percent_signs:
         raise InputError.at(place, "holds percentages, not payments")
@@ -99,9 +114,15 @@ def money_unit(said: Said, unit: str, multiply: float | None) -> str:
     return unit or named * is_statement(found)
 
 
-def doubt_period(said: Said, times: Floats) -> None:
-    """Warn of amounts that are headed as monthly in rows a year apart, and the like."""
+def doubt_size(said: Said, times: Floats, amounts: Floats, *, periodic: bool) -> None:
+    """Warn of amounts that may need a factor. If `periodic`, each row is one period's payments."""
     found, gaps = said.find(PERIOD), np.diff(np.unique(times))
+    if amounts.min(initial=0) < 0 and amounts.max() <= 0:
+        cause = "has no positive payment, so the fund would receive money"
+        doubt(said.place, f"{cause}; set multiply to -1 if it pays these, or else to 1")
+    if periodic and len(gaps) > 1 and gaps[-2:].min() > 4.5:
+        cause = f"ends with rows {gaps[-1]:.0f} years apart, and nothing is paid between them"
+        doubt(said.place, f"{cause}; give every year, or set multiply to 1 if that is right")
     if found and found.firm and len(gaps) and gaps.max() < 1.2 * gaps.min():
         factor = float(PER_YEAR[found.value] * gaps.mean())
         if not 0.8 < factor < 1.25:

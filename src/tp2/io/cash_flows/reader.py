@@ -6,9 +6,18 @@ import datetime
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
-from tp2.errors import Faults, InputError
+from tp2.errors import Faults, InputError, doubt
 from tp2.io.cash_flows.across import with_times_down
-from tp2.io.cash_flows.amounts import CUMULATIVE, doubt_period, each_period, money, money_unit
+from tp2.io.cash_flows.amounts import (
+    CUMULATIVE,
+    DISCOUNTED,
+    SCALE,
+    doubt_size,
+    each_period,
+    money,
+    money_unit,
+)
+from tp2.io.cash_flows.groups import ALL, doubt_repeats, of_group
 from tp2.io.cash_flows.labels import is_time, time_heading
 from tp2.io.cash_flows.times import BEFORE_THE_END, Timing
 from tp2.io.columns import without_rows
@@ -19,7 +28,7 @@ from tp2.io.grid.decoding import within_memory
 from tp2.io.periods import as_date
 from tp2.io.said import Said
 from tp2.io.term_columns import Search, heading_of
-from tp2.io.terms import A_YEAR
+from tp2.io.terms import A_YEAR, unit_in
 from tp2.io.totals import without_total
 from tp2.io.wording import Vocabulary
 from tp2.members import CashFlowFund
@@ -29,6 +38,12 @@ _PAYMENTS = Vocabulary(
     {
         "payments": r"amounts?|cash ?flows?|payments?|outgo|benefits?|pensions?|betrag|zahlung\w*"
         r"|montants?|flux|prestations|bedrag|uitkering\w*|kasstro\w+|import[eoi]|pagos|belop+"
+    }
+)
+_OTHER_PAYMENTS = Vocabulary(
+    {
+        "others": r"lump ?sums?|expenses|contributions?|transfers?|refunds?|total|kapital\w*|kosten"
+        r"|beitrage?|frais|cotisations|premies?|gastos|spese"
     }
 )
 
@@ -55,6 +70,7 @@ def read_cash_flows(
     multiply: float | None = None,
     header_rows: int | Sequence[int] | None = None,
     century: int | None = None,
+    group: str | None = None,
 ) -> CashFlowFund:
     """Read expected payments by term, date, month, quarter, or calendar or fiscal year.
 
@@ -85,6 +101,8 @@ def read_cash_flows(
         header_rows: The row or rows of the header, counted from 1.
         century: The first of the hundred years that two-digit years lie in. By default they
             start ten years before the valuation.
+        group: The label of the rows to read, such as a scenario's name. "all" adds the rows that
+            fall at one time, which is otherwise done with a warning.
 
     Raises:
         InputError: Naming each bad cell by its file, row and column.
@@ -105,6 +123,9 @@ def read_cash_flows(
         faults.number("multiply", multiply, least=-1e12, most=1e12)
     if not isinstance(cumulative, bool | None):
         faults.add("cumulative", f"must be true or false, not {cumulative!r}")
+    if not isinstance(group, str | None):
+        faults.add("group", f"must be text, not {group!r}")
+        faults.check()
     options_sound = all(fault.place == "terms" for fault in faults.found)
     with faults.catching(), within_memory(source):
         today = as_date("valuation_date", valuation_date)
@@ -120,17 +141,22 @@ def read_cash_flows(
         said = Said.of(table)
         with faults.catching():
             index = _amounts(table, column, terms)
-            table = without_total(table, [index], keep_rows=keep_rows)[0]
+            others = [other for other in table.others if other != index]
+            table = of_group(table, others, group)
+            named = others * (group not in (None, ALL))
+            table = without_total(table, [index], named, keep_rows=keep_rows)[0]
             labels = [other for other in table.others if holds_words(table, other)]
-            said = with_labels(Said.of(table, index), table, labels)
-            amounts = money(table, index, said, terms)
+            said = with_labels(_said(table, index), table, labels)
+            amounts = money(table, index, said, terms, labels)
         if options_sound:
             when = Timing(timing, today, year_end_month, labelled_by, time_unit)
             times = when.times(table, table.named["time"], said)
     faults.check()
+    if group != ALL:
+        doubt_repeats(table, labels, times)
     amounts = each_period(amounts, times, said, cumulative)
     if multiply is None:
-        doubt_period(said, times)
+        doubt_size(said, times, amounts, periodic=timing is not None)
     else:
         amounts = amounts * multiply
     unit = money_unit(said, unit, multiply)
@@ -156,6 +182,14 @@ def _table(grids: list[Grid], time_column: str | None) -> Records:
     return replace(table, named={"time": index})
 
 
+def _said(table: Records, index: int) -> Said:
+    """What is said of the amounts. A corner such as "£m" that names no times counts as a title."""
+    said, corner = Said.of(table, index), heading_of(table, table.named["time"])
+    if not corner or (time_heading(corner) is not None and not SCALE.values_in(corner)):
+        return said
+    return replace(said, texts=(*said.texts, (corner, "title", False)))
+
+
 def _amounts(table: Records, wanted: str | None, terms: str | None) -> int:
     """The column of payments."""
     others = {index: heading_of(table, index) for index in table.others}
@@ -177,4 +211,21 @@ def _amounts(table: Records, wanted: str | None, terms: str | None) -> int:
             problem = f"has {len(found) or 'no'} columns that match {wanted!r}"
         remedy = f"; set column to one of {names}" if others else ""
         raise InputError.at(table.grid.place(table.header_row), problem + remedy)
+    unread = [
+        text
+        for index, text in others.items()
+        if wanted is None and index != found[0] and _is_other_money(table, index, terms)
+    ]
+    if unread:
+        cause = f"has {listed(unread)}, which is left out; set column to say which to read"
+        doubt(table.grid.place(table.header_row), cause)
     return found[0]
+
+
+def _is_other_money(table: Records, index: int, terms: str | None) -> bool:
+    """Whether a column may hold further payments, and not the same ones in another form."""
+    text = heading_of(table, index)
+    if CUMULATIVE.values_in(text) or DISCOUNTED.values_in(text) or PRICES.values_in(text) - {terms}:
+        return False
+    named = _PAYMENTS.values_in(text) or _OTHER_PAYMENTS.values_in(text)
+    return bool(named) and not holds_words(table, index) and not unit_in(text)

@@ -16,9 +16,11 @@ from tp2.io.curves.meaning import dispute
 from tp2.io.grid import Column, Records, text_of
 from tp2.io.periods import years_between
 from tp2.io.said import Said
-from tp2.io.term_columns import heading_of, months_beside, term_heading, terms_of
+from tp2.io.term_columns import heading_of, terms_of
 from tp2.io.terms import unit_in
+from tp2.io.vocabularies import PER_YEAR, PERIOD
 from tp2.io.wording import fold
+from tp2.io.year_parts import doubt_unused, months_beside
 from tp2.mortality.table import OLDEST_AGE
 
 BEFORE_THE_END = {"start": 1.0, "middle": 0.5, "end": 0.0}
@@ -61,7 +63,8 @@ class Timing:
                 cause = f"has years that end with month {month}, but year_end_month is set to "
                 raise InputError.at(place, f"{cause}{self.year_end_month}")
         calendar = form == "calendar years" and not FISCAL.search(words)
-        parts = months_beside(table) if calendar and self.year_end_month in (None, 12) else None
+        calendar = calendar and self.year_end_month in (None, 12)
+        parts = months_beside(table, index, _years(column)) if calendar else None
         form = PARTS[parts[1]] if parts else form
         self._require_options(place, form, words)
         self._doubt_surroundings(table, form, starts or ENDS.search(words) is not None)
@@ -69,6 +72,7 @@ class Timing:
         if form == "terms":
             times = terms_of(table, index, self.time_unit, "time_unit")
             period = _spacing(times) or 1.0
+            self._doubt_numbering(times, place, heading, said)
             found = None if self.timing else said.find(labels.TIMING)
             if found and times.min() >= 1 and not (times % 1).any():
                 cause = f'is paid at the end of each year, but {found} suggests "{found.value}"'
@@ -107,8 +111,20 @@ class Timing:
             "puts a payment before the valuation date"
             + hint * (bool(self.timing) and not by_start),
         )
-        column.require(times <= OLDEST_AGE, f"is more than {OLDEST_AGE} years away")
+        hint = "; for months or days, set time_unit" * (form == "terms")
+        column.require(times <= OLDEST_AGE, f"is more than {OLDEST_AGE} years away{hint}")
         return times
+
+    def _doubt_numbering(self, times: Floats, place: str, heading: str, said: Said) -> None:
+        """Warn of whole numbers that may be something other than years from the valuation."""
+        if self.time_unit or len(times) < 2 or (times % 1).any():
+            return
+        found = None if unit_in(heading) else said.find(PERIOD)
+        if found and found.where in ("title", "sheet name") and PER_YEAR[found.value] > 1:
+            doubt(place, f"is taken as years, but {found} gives a shorter period; set time_unit")
+        if self.today and times.min() > 10 and times.min() - self.today.year % 100 in (0, 1):
+            cause = "is taken as years from the valuation; write calendar years with four digits"
+            doubt(place, f'{cause}, or set time_unit to "years"')
 
     def _doubt_surroundings(self, table: Records, form: str, headed: bool) -> None:
         """Warn of what the rest of the file says of the times. `headed`: their heading says it."""
@@ -120,13 +136,9 @@ class Timing:
                 "speaks of the start of a year, but each row is taken to be labelled by its end; "
                 'set labelled_by to "start" or "end"',
             )
-        yearly = form in ("terms", *_YEARS)
-        for index in (
-            table.others if yearly and term_heading(table["time"].name) not in (1, 3) else ()
-        ):
-            if term_heading(table.header[index]) == 3:
-                cause = "is not used, and each row is timed by its year alone; give dates instead"
-                doubt(table.grid.place(table.header_row, table[index].name), cause)
+        if form in (*_YEARS, *PARTS.values()):
+            finer = ("half_years", "quarters", "months") * (form in _YEARS)
+            doubt_unused(table, table.named["time"], (*finer, "weeks", "days"))
 
     def _require_options(self, place: str, form: str, words: str) -> None:
         faults, month = Faults(), self.year_end_month

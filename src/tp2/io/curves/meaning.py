@@ -109,7 +109,7 @@ def compounding_of(said: Said, stated: str | None) -> str | None:
 def unit_of(said: Said, stated: str | None, cells: Column) -> str | None:
     """The unit of the rates. A title's or a note's is used if they are too large for decimals."""
     if (period := said.find(words.NOT_YEARLY)) and period.firm:
-        doubt(said.place, f"is read as rates a year, but {period} gives a shorter period")
+        doubt(said.place, f"is read as rates a year, compounded, but {period} suggests otherwise")
     found = said.find(UNIT)
     if found is None or found.firm:
         return said.settle("unit", stated, UNIT)

@@ -16,8 +16,8 @@ from tp2.io.grid.cells import is_none
 from tp2.io.grid.dates import parse_month
 from tp2.io.grid.store import ListStore
 from tp2.io.said import Said
-from tp2.io.term_columns import months_beside
 from tp2.io.wording import fold
+from tp2.io.year_parts import months_beside
 
 _PERIOD = re.compile(r"\d{4}(-(?:0[1-9]|1[0-2]))?")
 _DATE_HEADING = re.compile(
@@ -100,7 +100,8 @@ def date_labels(column: Column, order: str | None = None) -> list[str]:
 def row_dates(table: Records, index: int, order: str | None = None) -> list[str]:
     """The same for a table, in which a column of years may have their months beside it."""
     labels = date_labels(table[index], order)
-    if all(len(label) == 4 for label in labels) and (parts := months_beside(table)):
+    yearly = labels and all(len(label) == 4 for label in labels)
+    if yearly and (parts := months_beside(table, index, np.array(labels).astype(np.int64))):
         return [f"{year}-{month:02}" for year, month in zip(labels, parts[0], strict=True)]
     return labels
 

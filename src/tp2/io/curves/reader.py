@@ -207,7 +207,9 @@ def _curve(
         kind = str(settled("kind", stated.kind, quotes.kind, place))
     if kind == "discount":
         prices = cells.numbers()
-        cells.require((prices > 0) & (prices < 10), "is not the price of 1 due at that term")
+        prices = prices / (100 if stated.unit == "percent" and prices.max(initial=0) >= 10 else 1)
+        cause = 'is not the price of 1 due at that term; for prices of 100, set unit to "percent"'
+        cells.require((prices > 0) & (prices < 10), cause)
         cells.require(
             np.abs(np.log(prices)) < HIGHEST_YIELD * terms,
             f"is a price that yields {HIGHEST_YIELD:.0%} or more",

@@ -96,7 +96,9 @@ COMPOUNDING_HINT = Vocabulary(
 NOT_YEARLY = Vocabulary(
     {
         "shorter": r"(?:per|par|pro|por|al|ao|a|/) ?(?:month|quarter|day|mois|monat|maand|mese?)"
-        r"|% ?[ap]\.m\.?"
+        r"|% ?[ap]\.m\.?",
+        "whole": r"[ck]umul\w+|accumul\w+|aufzinsungsfaktor\w*|(?:not |un)annuali[sz]ed",
+        "simple": r"\(simple\)|simple (?:interest|rates?)|interets? simples?",
     }
 )
 
