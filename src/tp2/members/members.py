@@ -315,8 +315,11 @@ class Members(ByValue):
 def codes(values: Texts, choices: Sequence[str]) -> Codes:
     """Which of the choices each value is; or -1."""
     found = np.full(len(values), -1, dtype=np.int8)
-    for code, choice in enumerate(choices, start=1):
-        found += (values == choice) * np.int8(code)
+    # Text compares slowly, so the choices that the first values hold are tried first.
+    first = set(values[:1_000].tolist())
+    for choice in sorted(choices, key=lambda choice: choice not in first):
+        if found.min(initial=0) < 0:
+            found += (values == choice) * np.int8(choices.index(choice) + 1)
     return found
 
 

@@ -76,7 +76,8 @@ class Column(ColumnCells):
                 "has no per cent sign, though others in the column have; write them all one way",
             )
         if blank is not None and not good.all():
-            empty = np.flatnonzero(~good)[self.take(~good).blanks()]
+            unread = np.flatnonzero(~good)
+            empty = unread[self.take(unread).blanks()]
             values[empty], good[empty] = blank, True
         for value, test in ((dash, is_dash), (none, is_none)):
             if value is not None and not good.all():
