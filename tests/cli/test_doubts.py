@@ -132,3 +132,21 @@ def test_a_command_without_a_case_shows_its_readers_doubts(tmp_path, monkeypatch
     text = command("calibrate", "history.csv", "--output", tmp_path / "fit.json")
     assert text.count(BY_READER) == 1
     assert BY_READER in json.loads((tmp_path / "fit.json").read_text())["warnings"]
+
+
+def test_a_fund_is_doubted_once_and_a_run_raises_only_its_own_warnings(tmp_path):
+    path = write_case(tmp_path, "id,age,pension\n1,60,100\n1,66,90\n")
+    with pytest.warns(InputWarning) as heard:
+        case = tp2.load_case(path)
+    assert tuple(str(w.message) for w in heard) == case.warnings
+    assert len(set(case.warnings)) == len(case.warnings) > 1
+    with warnings.catch_warnings(record=True, action="always") as raised:
+        case.fund.grouped(), case.fund.accruing()
+        result = tp2.Pricer(case.fund, case.economy, primary=64, secondary=16, scrambles=2).run()
+    assert tuple(str(w.message) for w in raised) == result.warnings != ()
+
+
+def test_ages_next_birthday_are_doubted(tmp_path):
+    path = write_case(tmp_path, "age next birthday,pension\n66,90\n")
+    with pytest.warns(InputWarning):
+        assert "half a year too old" in " ".join(tp2.load_case(path).warnings)

@@ -64,11 +64,12 @@ def _file_doubts(origins: Sequence[Origin]) -> Iterator[str]:
     for origin in origins:
         if origins.count(origin) > 1:
             yield f"{origin.place} is named more than once, so its members are counted again."
-        if "last" in origin.headings.get("age", "").lower():
-            yield (
-                f"{origin.place}: ages last birthday are taken as exact, which is half a year too "
-                "young on average. Dates of birth avoid that."
-            )
+        for word, error in (("last", "young"), ("next", "old")):
+            if word in origin.headings.get("age", "").lower():
+                yield (
+                    f"{origin.place}: ages {word} birthday are taken as exact, which is half a "
+                    f"year too {error} on average. Dates of birth avoid that."
+                )
 
 
 def _member_doubts(members: Members) -> Iterator[str]:

@@ -1,4 +1,4 @@
-"""How files name units, multiples, periods and currencies, in the languages of western Europe."""
+"""How files name units, multiples, periods and currencies, in the main European languages."""
 
 from __future__ import annotations
 
@@ -90,19 +90,22 @@ _EACH = r"(?:(?:per|pro|par|por|al|a|each|every|je|im|i|om|pr\.?|ao|alla) |/ ?)"
 _DE = r"(?:e[mnrs]?)?"
 PERIOD = Vocabulary(
     {
-        "half_yearly": rf"half[ -]?yearly|semi[ -]?annual(?:ly)?|six[ -]monthly|halbjahrlich{_DE}"
-        r"|semestriel(?:le)?s?|semestral(?:es|e|i)?|halfjaarlijkse?|halvarlig",
-        "four_weekly": r"(?:four|4)[ -]?weekly|every (?:four|4) weeks|vierwekelijkse?|per 4 weken",
+        "half_yearly": rf"half[ -]?yearly|per half[ -]?year|semi[ -]?annual(?:ly)?|six[ -]monthly"
+        rf"|halbjahrlich{_DE}|semestriel(?:le)?s?|semestral(?:es|e|i)?|halfjaarlijkse?|halvarlig",
+        "four_weekly": r"(?:four|4)[ -]?weekly|(?:every|per) (?:four|4) weeks|vierwekelijkse?"
+        r"|per (?:4|vier) weken|lunar month(?:ly)?",
         "fortnightly": r"fortnightly|(?:bi|two|2)[ -]?weekly|(?:per|a) fortnight|tweewekelijkse?",
         "quarterly": rf"quarterly|{_EACH}(?:quarter|qtr|quartal|kwartaal|trimestre|kvartal)"
-        rf"|vierteljahrlich{_DE}|trimestriel(?:le)?s?|trimestral(?:es|e|i)?|kvartalsvis",
-        "monthly": rf"monthly|mthly|pcm|p[./]m\.?|per calendar month|monatlich{_DE}|mtl"
+        rf"|vierteljahrlich{_DE}|trimestriel(?:le)?s?|trimestral(?:es|e|i)?|kvartalsvis"
+        r"|qtrly|kwartaln[a-z]+|ctvrtletn[a-z]+",
+        "monthly": rf"monthly|mn?thly|pcm|p[./]m\.?|per calendar month|monatlich{_DE}|mtl"
         rf"|{_EACH}(?:month|mth|mo|monat|mois|maand|mnd|mese?|maned(?:en)?|manad(?:en)?)"
         r"|monats(?:rente|betrag|gehalt|lohn|pension)[a-z]*|mensuel(?:le)?s?|mensuellement"
         r"|maand(?:elijks|bedrag|salaris|loon|pensioen|uitkering)[a-z]*|mensual(?:es|mente)?"
         r"|mensil[ei]|mensa(?:l|is)|man(?:edlig|atlig|adsvis|ads[lpb]|eds[lpb])[a-z]*"
-        r"|kuukau[a-z]+",
-        "weekly": r"weekly|p[./]w\.?"
+        r"|kuukau[a-z]+|for (?:one|the) month|miesieczn[a-z]+|mes[aei]cn[aeiouy]"
+        r"|havi|lunara|ayl[i\u0131]k|bulanan|месяц|месячн|місяч|месечн|μηνια|月[額额给給収薪]|[毎每]月",
+        "weekly": r"weekly|wkly|p[./]?w\.?|tygodniow[a-z]+"
         rf"|{_EACH}(?:week|wk|woche|semaine|semana|settimana|vecka|u[kg]e)"
         rf"|wochentlich{_DE}|hebdomadaires?|wekelijkse?|semanal(?:es)?|settimanal[ei]"
         r"|ukentlig|ugentlig|veckovis",
@@ -112,7 +115,7 @@ PERIOD = Vocabulary(
         rf"|{_EACH}(?:year|yr|annum|jahr|an|annee|jaar|ano|anno|ar|aret)|annuel(?:le)?s?"
         r"|jahres(?:rente|betrag|gehalt|lohn|pension)[a-z]*|anual(?:es)?|anuais|annu[aoei]"
         r"|jaar(?:lijks|bedrag|salaris|loon|pensioen|uitkering)[a-z]*|arlig[aet]?"
-        r"|ars(?:lon|pension|belop)[a-z]*",
+        r"|ars(?:lon|pension|belop)[a-z]*|roczn[a-z]+|rocn[aeiy]",
     },
     ignored=r"(?:at \d\d?|\d\d?:\d\d) ?p\.?m\.?",
 )

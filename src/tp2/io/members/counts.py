@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 
 import numpy as np
 
 from tp2._frozen import Floats
 from tp2.errors import InputError, doubt
 from tp2.io.grid import Column, Records, text_of
+from tp2.io.members.cells import band_value
 from tp2.io.members.headings import Matched, stated_basis
 from tp2.io.members.names import column_named
 from tp2.io.members.options import Options
@@ -22,6 +24,7 @@ _NOT_PEOPLE = re.compile(
     "|salary|pay|service|month|day|hour|total|type|status|sex|children|index|unnamed"
 )
 _SAMPLE = slice(1_000)
+_FEWEST_STEPS = 3
 _IF_NONE = 'or set columns.count to "" if each row is one person'
 
 
@@ -38,9 +41,12 @@ def settle_count(table: Records, matched: Matched, options: Options) -> None:
                 named["id"] = index
             elif _runs(_sample(table[index]), 2):
                 matched.known.add(index)
-    if "count" in named or options.amounts != "each":
+    if "count" in named:
         return
-    if "id" not in named:
+    if options.amounts != "each":
+        if "id" not in named and _are_cohorts(table, matched):
+            _doubt_counts(table, matched)
+    elif "id" not in named:
         _require_no_count(table, matched)
     elif "id" in matched.ranks and re.search("(?:number|no)$", bare(table.header[named["id"]])):
         column = table[named["id"]]
@@ -96,8 +102,8 @@ def _runs(values: Floats, fewest: int) -> bool:
     return len(values) >= fewest and bool((np.diff(ordered) == 1).all() and values[0] % 1 == 0)
 
 
-def _require_no_count(table: Records, matched: Matched) -> None:
-    """Amounts are said to be each member's, so a column of whole numbers may be their count."""
+def _possible_counts(table: Records, matched: Matched) -> Iterator[tuple[int, str, Floats]]:
+    """Each unread column that may count people, with its place and its first numbers."""
     for index in matched.unread():
         heading, column = table.header[index], table[index]
         if _NOT_PEOPLE.search(bare(heading)) or (column_named(heading) or ("count",))[0] != "count":
@@ -105,16 +111,40 @@ def _require_no_count(table: Records, matched: Matched) -> None:
         values = _sample(column)
         numeric = len(values) and 2 * len(values) > len(column.take(_SAMPLE))
         if numeric and values.min() >= 0 and values.max() > 1 and not _runs(values, 3):
-            cause = (
-                'may count the members, since amounts is "each" and no other column does; '
-                f"give it in columns.count, {_IF_NONE}"
-            )
-            place = table.grid.place(None, column.name or index)
-            if (values % 1).any() or not _may_be_cohorts(table, matched):
-                doubt(place, cause)
-                matched.known.add(index)
-            else:
-                raise InputError.at(place, cause)
+            yield index, table.grid.place(None, column.name or index), values
+
+
+def _require_no_count(table: Records, matched: Matched) -> None:
+    """Amounts are said to be each member's, so a column of whole numbers may be their count."""
+    for index, place, values in _possible_counts(table, matched):
+        cause = (
+            'may count the members, since amounts is "each" and no other column does; '
+            f"give it in columns.count, {_IF_NONE}"
+        )
+        if not (values % 1).any() and _may_be_cohorts(table, matched):
+            raise InputError.at(place, cause)
+        doubt(place, cause)
+        matched.known.add(index)
+
+
+def _doubt_counts(table: Records, matched: Matched) -> None:
+    """The rows look like cohorts, so a column of whole numbers may be their count."""
+    for index, place, values in _possible_counts(table, matched):
+        if not (values % 1).any() and not column_named(table.header[index]):
+            cause = "is not used, but may count the members of each age; give it in columns.count"
+            doubt(place, f"{cause}, {_IF_NONE}")
+            matched.known.add(index)
+            return
+
+
+def _are_cohorts(table: Records, matched: Matched) -> bool:
+    """Whether the ages are bands or rise in even steps, and no two rows have the same labels."""
+    if "age" not in matched.named or not len(table) or not matched.unread():
+        return False
+    ages = table[matched.named["age"]].take(_SAMPLE)
+    steps = np.diff(np.unique(_sample(ages)))
+    even = len(steps) >= _FEWEST_STEPS and not np.ptp(steps)
+    return (even or band_value(ages.cell(0), {}) is not None) and _may_be_cohorts(table, matched)
 
 
 def _may_be_cohorts(table: Records, matched: Matched) -> bool:

@@ -22,16 +22,21 @@ from tp2.io.vocabularies import CURRENCY, PER_YEAR, PERIOD, SCALE, SCALES
 Columns = dict[str, NDArray[Any]]
 _FREQUENCY = re.compile(
     "freq|frecuencia|frekven|periodicit|periodicidad|zahl(?:ungs)?weise|turnus"
-    "|(?:payments|instal+ments)(?:per|a)(?:year|annum)"
+    "|(?:payments|instal+ments)(?:per|a)(?:year|annum)|^(?:payments|instal+ments|pagas|mensilita)$"
 )
 _BASIS = re.compile("per|periode?|basis|units?")
 _CURRENCY = re.compile("currency|ccy|devise|monnaie|wahrung|waehrung|valuta|moneda|divisa|moeda")
-_PAYING = re.compile("pay|paid|pai?ement|verse|zahl|betal|betaal|pag[oa]")
+_PAYING = re.compile("pay|paid|pai?ement|verse|zahl|betal|betaal|pag[oa]|instal|mensilita")
 _SALARY, _PENSION = re.compile("sal[ae]r|wage|gehalt|loon|lohn"), re.compile("pensi|rente|benefit")
 _NOUNS = {"year": 1, "annum": 1, "quarter": 4, "month": 12, "fortnight": 26, "week": 52}
 _NOUNS |= {"an": 1, "jahr": 1, "jaar": 1, "ano": 1, "anno": 1, "trimestre": 4, "quartal": 4}
 _NOUNS |= {"kwartaal": 4, "mois": 12, "monat": 12, "maand": 12, "mes": 12, "mese": 12}
+_NOUNS |= dict.fromkeys(("woche", "semaine", "semana", "settimana", "vecka", "uke", "uge"), 52)
 _NOUNS |= dict.fromkeys(("unit", "units", "ones", "actual"), 1)
+# These are words or names as well, so they count only in capitals and alone in a cell.
+_RARER_CURRENCIES = (
+    "AED|ARS|BGN|BWP|CLP|COP|EGP|GHS|IDR|ILS|ISK|KRW|MYR|NAD|PHP|PKR|RON|RSD|RUB|SAR|THB|TRY|UAH"
+)
 _LETTERS = {"a": 1, "y": 1, "q": 4, "m": 12, "w": 52}
 _PAYMENTS = ("1", "2", "4", "12", "13", "14", "26", "52")
 # Amounts of two frequencies are alike if their medians are within this factor.
@@ -86,7 +91,10 @@ def _is_currency(cell: Cell) -> bool:
 
 
 def _currency(cell: Cell) -> str | None:
-    return min(CURRENCY.values_in(text_of(cell)), default=None)
+    text = text_of(cell)
+    if re.fullmatch(_RARER_CURRENCIES, text):
+        return text
+    return min(CURRENCY.values_in(text), default=None)
 
 
 @functools.lru_cache(maxsize=1024)

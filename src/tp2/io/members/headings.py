@@ -12,11 +12,12 @@ from tp2.io.grid import Cell, Records, key, listed
 from tp2.io.members.names import AMOUNTS, AVERAGE, MONEY, TOTAL, column_named
 from tp2.io.members.words import bare
 from tp2.io.vocabularies import PERIOD
+from tp2.io.wording import fold
 
-_OTHER_PERIOD = re.compile(
-    r"quarter|month|fortnight|week|hour|daily|\bdays\b|(?<![a-z])pm\b|monat|maand|\bmois\b"
-    r"|/ ?m[aå]n\b",
-    re.IGNORECASE,
+# In a heading, the stem or the abbreviation of a period is enough. These are of folded text.
+_OTHER_PERIOD = (
+    r"quarter|month|fortnight|week|hour|daily|monat|maand|trimestr|quartal|kw?v?arta+l|/ ?man\b"
+    r"|(?<![a-z])(?:days|pm|mn?ths?|mos?|wks?|qtrs?|mois|meses|mesi)\b"
 )
 # The year 2000, as in a tranche's heading, is not a unit.
 THOUSANDS = re.compile(r"(?<!2)000|thousand", re.IGNORECASE)
@@ -65,7 +66,7 @@ class Matched:
 
 def other_period(heading: str) -> bool:
     """Whether a heading names a period other than a year."""
-    return bool(_OTHER_PERIOD.search(heading) or PERIOD.values_in(heading) - {"yearly"})
+    return bool(re.search(_OTHER_PERIOD, fold(heading)) or PERIOD.values_in(heading) - {"yearly"})
 
 
 def stated_basis(heading: str, tranche: str = "") -> str | None:

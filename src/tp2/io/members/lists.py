@@ -15,7 +15,7 @@ from tp2.io.members.factors import apply_factors
 from tp2.io.members.headings import Matched, other_period, stated_basis
 from tp2.io.members.options import Options
 from tp2.io.members.sheets import Sheet
-from tp2.io.members.unread import doubt_names, doubt_stale_ages, doubt_unread
+from tp2.io.members.unread import doubt_names, doubt_read, doubt_stale_ages, doubt_unread
 from tp2.io.members.words import SPELLINGS
 from tp2.io.said import Said
 from tp2.members.members import Origin
@@ -57,6 +57,7 @@ def read_list(table: Records, matched: Matched, converter: Converter) -> Sheet:
     labels.guess_sex(table, matched, columns, converter)
     doubt_unread(table, matched, columns, converter)
     doubt_names(table, matched, columns)
+    doubt_read(table, matched, options)
     headings = {name: matched.headings[index] for name, index in named.items()}
     used = set(named.values())
     origin = Origin(

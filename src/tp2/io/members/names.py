@@ -89,7 +89,7 @@ _LIKELY = {
         "(?:our)?ref(?:erence)?(?:no|number)?|idn(?:o|r|umber)|referencia|referenz|kennung|nino|ssn"
         "|bsn|nif|dni|cpf|cpr(?:nr|nummer)?|codicefiscale|ahv(?:nr|nummer)",
     ),
-    "age": (f"(?:{AVERAGE})?(?:{_AGE})(?:{AVERAGE})?(?:(?:in|en)?(?:{YEAR}))?",),
+    "age": (f"(?:{AVERAGE})?(?:{_AGE})(?:{AVERAGE})?(?:(?:in|en)?(?:{YEAR}))?|agenextbirthday",),
     "date_of_birth": (
         f"(?:{_DATE}{_OF})?(?:naissance|nacimiento|nascita|nascimento)|neele|geburts(?:datum|tag)"
         "|gebdatum|geboren|geboortedatum|fodelsedatum|fodselsdato|syntymaaika",

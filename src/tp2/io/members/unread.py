@@ -1,4 +1,4 @@
-"""Columns and titles that are not read, though they seem to bear on the value."""
+"""What a member file says that is not used, though it seems to bear on the value."""
 
 from __future__ import annotations
 
@@ -11,16 +11,18 @@ from numpy.typing import NDArray
 
 from tp2.errors import doubt
 from tp2.io.grid import Cell, Column, Records, parse_date, parse_number, text_of
-from tp2.io.grid.cells import is_none
-from tp2.io.members.cells import Converter
+from tp2.io.grid.cells import Mask, is_none
+from tp2.io.members.cells import Converter, duration
 from tp2.io.members.headings import Matched
-from tp2.io.members.names import column_named
+from tp2.io.members.names import MONTH, column_named
+from tp2.io.members.options import Options
 from tp2.io.members.words import bare, meaning
 from tp2.io.wording import fold
 from tp2.members.identifiers import repeats
 
 _HINTS = {
-    "count": r"\bcount\b|number of|no\.? of|lives|^num$|^n [a-z]|^number$|weight",
+    "count": r"\bcount\b|number of|no\.? of|lives|^num$|^n [a-z]|^number$|weight"
+    r"|^(?:nbr?e?|anz|qty|quantity|liczba|pocet|letszam|lukumaara)\b",
     "status": r"status|category|type",
     "sex": r"sex|gender",
     "retirement_age": r"retirement age",
@@ -39,8 +41,22 @@ _PART_TIME = (
 _MORE_PENSION = (
     r"(?:additional|supplement|bridg|temporary|extra|added|deferred|preserved|transfer|compl[ei]ment"
     r"|aanvullend|zusatz|top.?up|\bavc).*(?:pensi|rente)|(?:pensi|rente).*(?:suppl|complement|top.?up)"
-    r"|^supplement$|toeslag|zulage"
+    r"|^supplement$|toeslag|zulage|^(?:pension|rente) ?[2-9b]$|^second pension"
 )
+_MORE_SERVICE = r"(?:transfer\w*(?:.in)?|added|additional|purchased|bought) (?:service|years)"
+_AGE_MONTHS = f"(?:age|alter|leeftijd|edad)?(?:{MONTH})"
+_SNAPSHOT = (
+    "(?:valuation|extract|report(?:ing)?|snapshot|census|asat|asof)(?:date|year)|asat|asof|stichtag"
+    "|peildatum|(?:plan|fiscal|scheme)?year|fy|annee|exercice|jahr|jaar|ano|anno|ar|rok"
+)
+_ALIVE = "alive|living|isalive|vivant|envie|lebt|lebend|inleven|viv[oe]"
+# What a remark or a state begins with, if nothing more is owed.
+_GONE = (
+    r"(?:dead|deceased|died|transferred out|refunded|no liability|fully commuted|decedee?|deces"
+    r"|(?:ge|ver)storben|abgefunden|overleden|afgekocht|fallecid[oa]|falecid[oa]|decedut[oa]"
+    r"|avliden|afdod|kuollut|zmarl[ay]?)\b(?! (?:member|spouse|husband|wife|partner))"
+)
+_REMARKS_READ, _COLUMNS_READ, _MOST_DATES = 500, 50, 30
 _NAME = r"(?:name|naam|navn|namn)$|^(?:nom|nombre|nome|cognome|apellidos?)$"
 _AS_AT = r"\b(?:as (?:at|of|on)|at|au|per|stand|stichtag|zum|al?|em|pr)\W+(.{4,18}?\d{4}|\S{10})\b"
 # Names are compared in lists up to this long. Ages may be this many days out of date.
@@ -63,11 +79,10 @@ def doubt_unread(
         text = fold(heading)
         if re.search(_OF_OTHERS, text):
             continue
-        if re.fullmatch(_DEATH, bare(table.header[index])):
-            if (dead := column.where(_says_yes)).any():
-                converter.notes.append(f"Rows with a {heading!r} are valued as alive.")
-                cause = "is valued as alive; put such rows in skip_rows, or this column in "
-                doubt(column.place(int(dead.argmax())), f"{cause}ignore_columns")
+        if (dead := _dead(column, bare(table.header[index]))).any():
+            converter.notes.append(f"Rows that {heading!r} marks as gone are valued as alive.")
+            cause = "is valued as alive; put such rows in skip_rows, or this column in "
+            doubt(column.place(int(dead.argmax())), f"{cause}ignore_columns")
             continue
         name = _gives(matched.headings[index], samples.get(index, []), given)
         if name is not None and not column.blanks().all():
@@ -78,6 +93,12 @@ def doubt_unread(
             advice = "Salary and service are taken as they stand, with no allowance for part time"
         elif re.search(_MORE_PENSION, text) and _holds_amounts(column):
             advice = "If it is part of the pension, add it in or make it a tranche"
+        elif re.search(_MORE_SERVICE, text) and "service" in columns and _holds_amounts(column):
+            advice = "If the service leaves it out, add it in"
+        elif re.fullmatch(_AGE_MONTHS, bare(heading)) and matched.named.get("age") == index - 1:
+            advice = "If it gives the months of the age, add them in as twelfths"
+        elif re.fullmatch(_SNAPSHOT, bare(heading)) and _has_several(column):
+            advice = "If the rows are the same members at several dates, keep those of one date"
         else:
             continue
         doubt(
@@ -100,6 +121,30 @@ def doubt_names(table: Records, matched: Matched, columns: dict[str, NDArray[Any
                 f"has the name and figures of {table.place(int(first[0]))}. Both are valued: "
                 "put any duplicate in skip_rows, or the names' column in ignore_columns",
             )
+
+
+def doubt_read(table: Records, matched: Matched, options: Options) -> None:
+    """Warn of columns that are read as they stand, and whose heading or blanks say more."""
+    for name, index in matched.named.items():
+        column, heading = table[index], table.headings[index].full
+        if name == "age" and re.search(rf"\b(?:{MONTH})\b", fold(heading)):
+            if not all(map(duration, column.take(slice(_REMARKS_READ)).distinct.values)):
+                cause = "is read as years and their decimals; give ages so, or dates of birth"
+                doubt(table.grid.place(None, heading), cause)
+        elif name == "count" and "%" in heading and name not in options.multiply:
+            cause = "is read as people, not as shares; set multiply.count to the people in 1%"
+            doubt(table.grid.place(None, heading), cause)
+        elif name in ("sex", "group") and not getattr(options, name) and _heads_runs(column):
+            cause = "is blank, and is not taken from the row above; fill it in if it is the same"
+            doubt(column.place(1), cause)
+
+
+def _heads_runs(column: Column) -> bool:
+    """Whether each label is written once, with blanks under it."""
+    first = column.take(slice(_REMARKS_READ))
+    filled = ~first.blanks()
+    labels = first.take(filled).distinct.values
+    return 0 < len(labels) == filled.sum() <= len(first) / 2 and filled[0] and not filled[1]
 
 
 def doubt_stale_ages(table: Records, today: datetime.date | None) -> None:
@@ -127,6 +172,22 @@ def _gives(heading: str, cells: list[Cell], given: set[str]) -> str | None:
         if None not in found and len(found - {"unknown"}) > 1:
             names.append(name)
     return next((name for name in names if name not in given), None)
+
+
+def _dead(column: Column, heading: str) -> Mask:
+    """The rows that a column marks as dead or paid off. Remarks are read in the first rows."""
+    if re.fullmatch(_DEATH, heading):
+        return column.where(_says_yes)
+    if re.fullmatch(_ALIVE, heading):
+        return column.where(lambda cell: bare(cell) in _NO)
+    first = column.take(slice(_REMARKS_READ * (column.index < _COLUMNS_READ)))
+    return first.where(lambda cell: isinstance(cell, str) and re.match(_GONE, fold(cell[:40])))
+
+
+def _has_several(column: Column) -> bool:
+    """Whether a column has a few values, each of which several rows share."""
+    sizes = np.bincount(column.take(~column.blanks()).distinct.codes)
+    return 1 < len(sizes) <= _MOST_DATES and 2 * sizes.min() >= max(sizes.max(), 4)
 
 
 def _says_yes(cell: Cell) -> bool:
