@@ -179,6 +179,8 @@ def verdict(path: Path) -> tuple[str, str, str]:
             return kind, "FAULT: refused", message
         if not matches(found, used, name, parts):
             return kind, "FAULT: misread", f"{name} {used}"
+    if "entry_age" in results[0][2]:
+        return kind, "by duration: refused, and read for one age at entry", ""
     if messages:
         return kind, "read, with a warning", messages[0]
     return kind, "read" if results[0][2] == options else "read, with the options named", ""

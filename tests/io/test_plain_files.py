@@ -41,6 +41,9 @@ def test_a_population_may_end_with_an_open_age():
         (f"year,age,value\n{PEOPLE}Source: UN, 2024\n© 2024\n", {}, 210),
         (f"Année,Âge,Effectif\n{PEOPLE}2020,Total,210\n", {}, 210),
         (f"Year,Age (years),Population (in thousands)\n{PEOPLE}", {}, 210_000),
+        (f"Jaar,Leeftijd,Bevolking x 1 000\n{PEOPLE}", {}, 210_000),
+        (f"year,age,Ludność w tys.\n{PEOPLE}", {}, 210_000),
+        (f"Año,Edad,Población (miles)\n{PEOPLE}", {}, 210_000),
         (f"Jahr,Alter,Bevölkerung\n,,in 1 000\n{PEOPLE}", {}, 210_000),
         (f"En milliers\nyear,age,value\n{PEOPLE}", {"multiply": 1000}, 210_000),
         (f"En milliers\nyear,age,value\n{PEOPLE}", {"multiply": 1}, 210),
@@ -181,9 +184,21 @@ def test_a_label_on_every_row_of_a_population_is_not_ignored(saved):
         read_population(saved("year,age,sex,value\n2020,98,Femmes,3\n"), 2020)
 
 
+def test_other_counts_are_not_taken_for_people_in_silence(saved):
+    with pytest.warns(InputWarning, match="is read as people, but the heading 'Deaths'"):
+        read_population(saved(f"year,age,Deaths\n{PEOPLE}"), 2020)
+
+
+def test_monthly_projected_rates_are_doubted(saved):
+    with pytest.warns(InputWarning, match="suggests monthly rates"):
+        read_projected_mortality(saved("Monthly\nyear,age,qx\n2020,20,0.001\n"), 2020, measure="q")
+
+
 def test_yearly_factors_are_not_taken_for_a_salary_index_in_silence(saved):
     with pytest.warns(InputWarning, match="if these are rises"):
         read_salary_scale(saved("age,index\n20,1.05\n60,1.02\nInsee, 2019\n"))
+    with pytest.warns(InputWarning, match="if these are rises"):
+        read_salary_scale(saved("age,index\n20,0.01\n60,0.03\n"))
 
 
 @pytest.mark.parametrize(
@@ -212,6 +227,11 @@ def test_scenarios_that_state_no_compounding_need_one(saved):
     [
         (r",0\.(1|05),", r",1.\1,", "not as 1.08"),
         ("^scenario", "Log returns\nscenario", "suggests logarithms"),
+        ("^scenario", "Equity returns are continuously compounded\nscenario", "logarithms"),
+        ("^scenario", "Real returns\nscenario", "suggests real returns"),
+        ("^scenario", "Returns in excess of cash\nscenario", "suggests excess returns"),
+        ("^scenario", "Par yields\nscenario", "is read as zero-coupon yields"),
+        ("^scenario", "Terms in months\nscenario", "with terms in years"),
         ("\n2,", "\nMittelwert,", "'Mittelwert' among its paths"),
         (r"(?m)^(scenario|\d),", r"\1,\1 weight,", "equally likely"),
     ],

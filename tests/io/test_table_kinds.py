@@ -5,7 +5,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 from tests.io.test_mortality import xml_table, xtbml
-from tp2 import InputError, read_improvement, read_mortality
+from tp2 import InputError, load_case, read_improvement, read_mortality
+from tp2.cli import main
 from tp2.errors import InputWarning
 from tp2.io import read_deaths_and_exposures
 
@@ -37,6 +38,9 @@ def write(tmp_path):
         ("age,qx [% = 95]", 1),
         ("age,qx (% de la table)", 1),
         ("age,qx (%)", 100),
+        ("Wiek,qx (w promilach)", 1000),
+        ("age,qx (10⁻³)", 1000),
+        ("age,qx x 10^-5", 100_000),
         ("Life table: of 100 000 born; deaths per 1000 are not shown|age,qx", 1),
         ("For pensions paid monthly|age,qx", 1),
     ],
@@ -47,7 +51,15 @@ def test_only_the_rates_own_unit_is_applied(write, header, per):
 
 @pytest.mark.parametrize(
     "note",
-    ["Insee, 2019", "Statistisches Bundesamt,2021", "CBS|Den Haag, 2020", "Ourselves", "Istat,,"],
+    [
+        "Insee, 2019",
+        "Statistisches Bundesamt,2021",
+        "CBS|Den Haag, 2020",
+        "ONS, 23 September 2021",
+        "Stand,31.12.2023",
+        "Ourselves",
+        "Istat,,",
+    ],
 )
 def test_a_source_under_a_table_is_a_note(write, note):
     assert_allclose(read_mortality(write(f"age,qx|{rows(MEN)}|{note}")).rates, MEN)
@@ -119,6 +131,12 @@ def test_what_cannot_be_read_by_age_is_refused(write, text, options, cause):
         (f"age,qx|{rows(np.minimum(8 * MEN, 1))}", {}, "before age 90"),
         (f"age,share|{rows(MEN * ALIVE / 1e5)}", Q, "falls away at the oldest ages"),
         (f"age,q[x]+2|{rows(MEN)}", {}, "as at age x\\+2"),
+        (f"age next birthday,qx|{rows(MEN)}", {}, "ages at the year's start; set age_column"),
+        (f"age,5qx|{rows(MEN)}", {}, "suggests several years"),
+        (f"Chance of dying within five years|age,rate|{rows(MEN)}", {}, "suggests several years"),
+        ("age,retirement rate|60,0.2|61,0.1", LEAVING, "speaks of retirement"),
+        ("age,Fluktuation|60,0.02|61,0.01", {"decrement": "invalidity"}, "speaks of leaving"),
+        (f"age,ill health|{rows(100 * MEN[:40])}", {"decrement": "invalidity"}, "set unit"),
         ("age,rate|20,0.8|21,0.85|22,0.9", LEAVING, "the chance of staying"),
     ],
 )
@@ -139,6 +157,8 @@ def test_a_table_by_duration_is_read_for_one_age_at_entry(write):
     path = write(xtbml(lapses, content="Termination Voluntary"))
     with pytest.raises(InputError, match=r"is by duration.*set entry_age"):
         read_mortality(path, **LEAVING)
+    with pytest.raises(InputError, match=r"only rates by age are used$"):
+        read_improvement(path)
     table = read_mortality(path, entry_age=30, **LEAVING)
     assert (table.first_age, table.rates.tolist()) == (30, [0.2, 0.1])
     assert table.name.endswith("from entry at 30")
@@ -147,6 +167,17 @@ def test_a_table_by_duration_is_read_for_one_age_at_entry(write):
     assert (table.first_age, table.rates.tolist()) == (65, [0.03, 0.04])
     with pytest.raises(InputError, match="set entry_age to one of '60', '65'"):
         read_mortality(path, entry_age=62)
+
+
+def test_a_case_is_warned_that_one_age_at_entry_serves_every_member(write, tmp_path):
+    with pytest.raises(SystemExit):
+        main(["init", str(tmp_path / "fund")])
+    lapses = xml_table(dict.fromkeys(range(1, 46), 0.1)).replace('"Age"', '"Duration"')
+    path = write(xtbml(lapses, content="Termination Voluntary"))
+    with pytest.warns(InputWarning, match="enter at 20, but serves every member"):
+        load_case(
+            tmp_path / "fund/case.toml", [f"benefits.withdrawal={{file='{path}', entry_age=20}}"]
+        )
 
 
 @pytest.mark.parametrize(
@@ -182,3 +213,68 @@ def test_columns_of_deaths_that_are_not_found_can_be_named(write):
         read_deaths_and_exposures(path)
     with pytest.raises(InputError, match="its columns of values are 'Zgony', 'Lata'"):
         read_deaths_and_exposures(path, deaths_column="Tote")
+
+
+@pytest.mark.parametrize("heading", ["qx (% of S3PMA)", "qx (% der DAV 2004 R)", "qx (%)"])
+def test_a_unit_in_which_nobody_would_die_is_not_the_rates(write, heading):
+    path = write(f"age,{heading}|{rows(MEN)}")
+    with pytest.warns(InputWarning, match="is read as decimals"):
+        assert_allclose(read_mortality(path).rates, MEN)
+    assert_allclose(read_mortality(path, unit="decimal").rates, MEN)
+
+
+def test_a_share_of_something_is_a_guess_at_the_unit(write):
+    path = write("age,improvement (% of CMI)|60,0.02|61,0.01")
+    with pytest.warns(InputWarning, match="a share of something else; set unit"):
+        assert_allclose(read_improvement(path).rates, [0.0002, 0.0001])
+    assert_allclose(read_improvement(path, unit="decimal").rates, [0.02, 0.01])
+    path = write("age,leavers (% of members)|30,12|31,0.5")
+    assert_allclose(read_mortality(path, **LEAVING).rates, [0.12, 0.005])
+
+
+@pytest.mark.parametrize(
+    ("header", "first"),
+    [("Sorszám,Kor", AGES - 19), ("Nr,Alter", AGES - 19), ("Year of birth,Age", 2025 - AGES)],
+)
+def test_a_column_that_counts_beside_the_ages_is_neither_ages_nor_a_table(write, header, first):
+    table = read_mortality(write(f"{header},qx|{rows(AGES, MEN, ages=first)}"))
+    assert (table.first_age, table.rates.tolist()) == (20, MEN.tolist())
+
+
+@pytest.mark.parametrize(
+    "headings",
+    ["Mężczyźni,Kobiety", "Muži qx,Ženy qx", "qxm,qxf", "MaleQx,FemaleQx", "Masc.,Fem.", "男,女"],
+)
+def test_the_sexes_in_other_words(write, headings):
+    path = write(f"age,{headings}|{rows(MEN, WOMEN)}")
+    assert_allclose(read_mortality(path, **FEMALE, **Q).rates, WOMEN)
+
+
+@pytest.mark.parametrize(
+    ("heading", "options"), [("improvement in qx", {}), ("Veränderung qx", {"measure": "rate"})]
+)
+def test_a_scale_may_name_the_rates_that_it_changes(write, heading, options):
+    scale = read_improvement(write(f"age,{heading}|60,0.02|61,0.01"), **options)
+    assert_allclose(scale.rates, [0.02, 0.01])
+
+
+def test_the_years_that_a_scale_leaves_out_can_be_filled_in(write):
+    path = write("Age,2020,2022,2023|60,0.02,0.01,0|61,0.04,0.02,0")
+    with pytest.raises(InputError, match='unless you set interpolate to "linear" or "step"'):
+        read_improvement(path)
+    assert_allclose(read_improvement(path, interpolate="linear").rates[0], [0.02, 0.015, 0.01, 0])
+    assert_allclose(read_improvement(path, interpolate="step").rates[1], [0.04, 0.04, 0.02, 0])
+
+
+@pytest.mark.parametrize(
+    ("header", "named"),
+    [
+        ("age,expected deaths,exposure", {"deaths_column": "expected deaths"}),
+        ("Initial exposures|age,deaths,exposure", {"exposures_column": "exposure"}),
+    ],
+)
+def test_other_deaths_and_exposures_are_doubted_until_they_are_named(write, header, named):
+    path = write(f"{header}|60,1,100|61,2,200")
+    with pytest.warns(InputWarning, match=f"name it in {next(iter(named))}"):
+        read_deaths_and_exposures(path)
+    assert read_deaths_and_exposures(path, **named).deaths.tolist() == [1, 2]

@@ -59,7 +59,7 @@ _ELSE = Vocabulary(
         "count": r"id|ref|no|nr|row|index",
     }
 )
-_YEAR = re.compile(r"(?:1[6-9]|20)\d\d")
+_DATED = re.compile(r"(?:\d\d?[-./ ]\w+[-./ ])?(?:1[6-9]|20)\d\d(?:[-./]\d\d?[-./]\d\d?[ T\d:]*)?")
 _RUN = 12
 
 
@@ -102,14 +102,14 @@ def whole_ages(column: Column, *, bands: bool = False, advice: str = "") -> Inte
 def without_captions(table: Records, ages: int) -> Records:
     """The table with its last rows as notes, where they have words but no age and no value.
 
-    A year beside the words is part of a source, as in "Insee, 2019", unless it fits its column.
+    A date beside the words is part of a source, as in "Insee, 2019", unless it fits its column.
     """
     end, first = len(table), table.grid.row(int(table.rows[0]))
     while end > max(len(table) - _RUN, 1):
         above, cells = (table.grid.row(row) for row in table.rows[end - 2 : end].tolist())
         used = filled(cells)
         figures = [index for index in used[1:] if is_figure(cells[index])]
-        dated = all(_YEAR.fullmatch(text_of(cells[index])) for index in figures)
+        dated = all(_DATED.fullmatch(text_of(cells[index])) for index in figures)
         full = figures and len(cells) == len(first) == len(above)
         fits = full and 1_000 < (parse_number(above[-1]) or 0) < 6_000
         aged = ages in used and band_of(cells[ages])
@@ -203,11 +203,12 @@ def _by_data(grid: Grid, stated: int | None) -> tuple[int, list[int]] | None:
                 return row, [index]
             ages = [age_of(grid.cell(number, index)) for number in below]
             if _count_up(ages) and _may_be_ages(text_of(heading)):
-                # A frame's index, saved with it, counts up too.
+                # The rows' numbers count up too, and so does a frame's index that is saved with it.
                 unnamed = ages[0] in (0, 1) and key(heading) in ("", "unnamed0")
-                found.append((unnamed, index))
+                is_named = "age" in _HEADING.values_in(text_of(heading))
+                found.append((not is_named, unnamed, ages[0] == 1, index))
         if found:
-            index = min(found)[1]
+            index = min(found)[-1]
             again = [i for i in filled(header) if i > index and header[i] == grid.cell(row, index)]
             return row, [index, *again]
     return None

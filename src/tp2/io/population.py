@@ -9,9 +9,11 @@ from tp2.io._rates import check_unit, settled
 from tp2.io.grid import HeaderRows, Source
 from tp2.io.grid.decoding import within_memory
 from tp2.io.mortality.meaning import rate_doubts
+from tp2.io.mortality.series import doubt_period
 from tp2.io.mortality.words import describe
 from tp2.io.said import Said
 from tp2.io.vocabularies import SCALE, SCALES, UNIT, UNITS
+from tp2.io.wording import Vocabulary
 from tp2.io.years_and_ages import ByYearAndAge as ByYearAndAge
 from tp2.io.years_and_ages import Layout, arranged, values_table, without_totals
 from tp2.mortality import ImprovementScale, Mortality, MortalityTable
@@ -19,6 +21,16 @@ from tp2.mortality import ImprovementScale, Mortality, MortalityTable
 _PEOPLE = (
     *("value", "population", "count", "bevölkerung", "bevolking", "población", "popolazione"),
     *("população", "befolkning", "folkmängd"),
+)
+# Beside a count of people these can mean nothing else.
+_THOUSANDS = Vocabulary(
+    {"thousands": r"tys|tis|tuhatta|ezer|(?<=[(\[])(?:1[,.' ]?000|miles|mil|k)(?=[)\]])|(?<= )k$"}
+)
+_NOT_PEOPLE = Vocabulary(
+    {
+        "other": r"deaths|births|(?:net )?migra[a-z]+|shares?|proportions?|rates?|hundreds|lakhs?"
+        r"|anteil[a-z]*|aandeel|deces|naissances|geburten|gestorbene"
+    }
 )
 _RATES = ("value", "rate", "q", "qx", "mx")
 
@@ -52,9 +64,13 @@ def read_population(
 
 def _people(said: Said, multiply: float | None) -> float:
     """The number of people that 1 stands for."""
-    if (share := said.find(UNIT)) and share.firm and share.value != "decimal" and not multiply:
+    found, share = said.find(SCALE) or said.find(_THOUSANDS), said.find(UNIT)
+    # "x 1000" is a unit of rates too.
+    if share and share.firm and share.value != "decimal" and not (multiply or found):
         raise InputError.at(said.place, f"{share} gives shares, not people; set multiply")
-    if found := said.find(SCALE):
+    if (other := said.find(_NOT_PEOPLE)) and other.firm and not multiply:
+        doubt(said.place, f"is read as people, but {other} suggests otherwise; set multiply")
+    if found:
         factor = SCALES[found.value]
         if multiply is None and not found.firm:
             cause = f"{found} suggests {found.value}; set multiply to {factor:.0f}, or to 1"
@@ -100,6 +116,7 @@ def read_projected_mortality(
     table = MortalityTable(found.first_age, rates[0], f"{found.place}, {year}")
     for cause in rate_doubts(table, "death"):
         doubt(said.place, cause)
+    doubt_period(said)
     if len(rates) == 1:
         return Mortality(table, before_retirement=table)
     earlier, later = rates[:-1], rates[1:]

@@ -121,3 +121,5 @@ def _require_levels(table: Records, column: Column) -> None:
     if falls or (1 < values[-1] < values[0] < 1.2):
         cause = f"falls with age from {values[0]:g} to {values[-1]:g}; if these are rises, {remedy}"
         doubt(said.place, cause)
+    elif values.max() < 0.2:
+        doubt(said.place, f"is never over {values.max():g}; if these are rises, {remedy}")

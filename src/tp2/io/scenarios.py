@@ -18,7 +18,7 @@ from tp2.io._rates import check_unit, known_compounding, value_columns
 from tp2.io.ages import without_captions
 from tp2.io.columns import headed, labels_of
 from tp2.io.curves.meaning import compounding_of
-from tp2.io.curves.words import COMPOUNDING_IN_HEADING
+from tp2.io.curves.words import COMPOUNDING_IN_HEADING, KIND
 from tp2.io.grid import Column, HeaderRows, Records, Source, key, listed, read_table
 from tp2.io.grid.decoding import within_memory
 from tp2.io.said import Said
@@ -38,9 +38,23 @@ _YIELD = re.compile(r"(nominal|real)[\s_-]*(?:yield)?[\s_-]*(\d{1,9}(?:[.,]\d+)?
 _STEPS = Vocabulary(
     {**PERIOD.words, "shorter": r"months?|monate?|mois|maanden|meses|mesi|quarters?|weeks?|days?"}
 )
-_LOGARITHMS = Vocabulary(
-    {"log": r"(?:log|ln|logarithmic|logarithmische)[ -]?(?:returns?|renditen?|rendement[a-z]*)"}
+_RETURNS = r"(?:returns?|renditen?|rendement[a-z]*)"
+_ARE = rf"{_RETURNS}(?: (?:are|is|sind|sont|zijn))?[ :(]+"
+# What a file may say of its returns or its yields that makes them other than those wanted.
+_OTHER_RETURNS = Vocabulary(
+    {
+        name: rf"(?:{words})[ -]?(?:equity )?{_RETURNS}|{_ARE}(?:{words})"
+        for name, words in {
+            "logarithms": r"log|ln|logarithmi[a-z]+|continuous(?:ly)?(?: compounded)?|stetige?",
+            "real returns": r"real(?![ -]world)|reale|reels?|reeel|net of inflation",
+            "excess returns": r"(?:in )?excess|uber",
+            "cumulative returns": r"[ck]umul[a-z]+",
+            "returns without dividends": r"price|capital",
+        }.items()
+    }
 )
+_OF_EQUITIES = Vocabulary({"equity": rf"equit(?:y|ies)|{_RETURNS}", "yield": r"yields?|rates?"})
+_MONTHS = Vocabulary({"months": r"(?:terms?|maturit(?:y|ies)|tenors?)(?: are)? in months"})
 _WEIGHTS = Vocabulary(
     {
         "weight": r"weights?|prob(?:abili[a-z]+)?|gewicht[a-z]*|wahrscheinlichkeit|poids|peso"
@@ -143,7 +157,11 @@ def _scenarios(
 
 def _compounding(table: Records, yields: list[int], labels: list[str], stated: str | None) -> str:
     """The one compounding of all the yields, by the user's word or the file's."""
-    found = {compounding_of(Said.of(table, index).labelled(labels), stated) for index in yields}
+    found = set()
+    for index in yields:
+        said = Said.of(table, index).labelled(labels)
+        texts = (each for each in said.texts if _OF_EQUITIES.values_in(each[0]) != {"equity"})
+        found.add(compounding_of(Said(said.place, tuple(texts)), stated))
     if len(found - {None}) > 1:
         raise InputError.at(
             table.place(), "has yields with different compounding; give them all one"
@@ -158,8 +176,12 @@ def _doubt_meaning(table: Records, rows: Integers, returns: Floats) -> None:
         doubt(
             said.place, "is mostly over 60% a year; write a return of 8% as 0.08, and not as 1.08"
         )
-    elif found := said.find(_LOGARITHMS):
-        doubt(said.place, f"is read as plain returns, but {found} suggests logarithms")
+    elif found := said.find(_OTHER_RETURNS):
+        doubt(said.place, f"is read as plain total returns, but {found} suggests {found.value}")
+    if (found := said.find(KIND)) and found.value in ("par", "forward"):
+        doubt(table.place(), f"is read as zero-coupon yields, but {found} suggests otherwise")
+    if found := said.find(_MONTHS):
+        doubt(table.place(), f"is read with terms in years, whatever {found} says")
     for index in table.others:
         if _WEIGHTS.values_in(table.header[index]) and len(table[index].distinct.values) > 1:
             doubt(

@@ -29,10 +29,13 @@ PER_YEAR = {
 _PER = r"(?:(?:per|pro|par|por|pour|pr\.?|je|auf|op|su|sur|ogni|cada|por cada|out of) |/ ?)"
 _TIMES = r"(?:(?:(?<![a-z])x|\*|times|multiplied by|mal|fois|maal|keer) ?|(?<=[qm]x)x ?)"
 _PERCENT = (
-    r"%|per ?cent(?:ages?|o|uale|uali|agem)?|pct|pour ?cent(?:ages?)?|pro[cz]ent(?:en)?"
-    r"|prosent(?:tia)?|por ?c(?:ie|e)nto|porcenta(?:jes?|gem)|v\. ?h\."
+    r"%|per ?cent(?:ages?|o|uale|uali|agem)?|pct|pour ?cent(?:ages?)?|pro[cz]ent(?:en|ach|ech)?"
+    r"|szazalek(?:ban)?|yuzde|prosent(?:tia|teina)?|por ?c(?:ie|e)nto|porcenta(?:jes?|gem)|v\. ?h\."
 )
-_MILLE = r"‰|0/00|o/oo|(?:per|pro|pour|por) ?mil(?:le|l)?|promille?|per thousand|pro tausend"
+_MILLE = (
+    r"‰|0/00|o/oo|(?:per|pro|pour|por) ?mil(?:le|l)?|promil(?:le?a?|e|ach)|per (?:thousand|1k)"
+    r"|pro tausend|tausendstel|thousandths|milliemes|ezrelek(?:ben)?"
+)
 _POINTS = (
     r"bps?|basis ?points?|basispun[kc]?te[nr]?|points? de base|p[ou]ntos (?:basicos|base)"
     r"|punti base"
@@ -45,7 +48,10 @@ def _power(zeros: int) -> str:
     """Rates that are per a power of ten, or multiplied by it: "per 1,000", "10^5 qx"."""
     digits = f"{10**zeros:,}".replace(",", "[,.' ]?")
     number = rf"(?:{digits}(?![,.' ]?\d)|10 ?(?:\^|\*\*) ?{zeros}|1e\+?0?{zeros})"
-    return rf"(?:{_PER}|{_TIMES}){number}|(?<![\d,.]){number} ?[*x.·]? ?(?=[qm] ?\(?[xy]?(?![a-z]))"
+    return (
+        rf"(?:{_PER}|{_TIMES}){number}|(?<![\d,.]){number} ?[*x.·]? ?(?=[qm] ?\(?[xy]?(?![a-z]))"
+        rf"|{_TIMES}?10 ?(?:\^|\*\*) ?-{zeros}"
+    )
 
 
 UNIT = Vocabulary(
@@ -100,7 +106,7 @@ PERIOD = Vocabulary(
         r"|qtrly|kwartaln[a-z]+|ctvrtletn[a-z]+",
         "monthly": rf"monthly|mn?thly|pcm|p[./]m\.?|per calendar month|monatlich{_DE}|mtl"
         rf"|{_EACH}(?:month|mth|mo|monat|mois|maand|mnd|mese?|maned(?:en)?|manad(?:en)?)"
-        r"|monats(?:rente|betrag|gehalt|lohn|pension)[a-z]*|mensuel(?:le)?s?|mensuellement"
+        r"|monats(?:rente|betrag|gehalt|lohn|pension|wert|rate)[a-z]*|mensuel(?:le)?s?|mensuellement"
         r"|maand(?:elijks|bedrag|salaris|loon|pensioen|uitkering)[a-z]*|mensual(?:es|mente)?"
         r"|mensil[ei]|mensa(?:l|is)|man(?:edlig|atlig|adsvis|ads[lpb]|eds[lpb])[a-z]*"
         r"|kuukau[a-z]+|for (?:one|the) month|miesieczn[a-z]+|mes[aei]cn[aeiouy]"

@@ -15,7 +15,7 @@ _PLAIN = str.maketrans(
 )
 # A word's edge is anywhere but between two letters or two digits, so "%" is found in "qx%".
 _EDGE = r"(?!(?<=[a-z])[a-z]|(?<=\d)\d)"
-_POWER = re.compile("(?<=10)(?=[²³⁴⁵⁶])")
+_POWER = re.compile("(?<=10)(?=⁻?[²³⁴⁵⁶])")
 _LONGEST = 4_000
 
 

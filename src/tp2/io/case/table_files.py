@@ -15,7 +15,7 @@ from typing import Annotated, Any, TypeVar
 
 from pydantic import Field
 
-from tp2.errors import Faults
+from tp2.errors import Faults, doubt
 from tp2.io.case.reading import Reading, is_broken
 from tp2.io.case.schema import BROKEN, Section
 from tp2.io.mortality.finding import Asked
@@ -108,7 +108,10 @@ def _table(reading: Reading, key: str, given: dict[str, Any]) -> MortalityTable:
     decrement = next((kind for start, kind in _DECREMENTS.items() if key.startswith(start)), None)
 
     def reader(path: Path, **options: Any) -> MortalityTable:
-        return read_table_of(path, Asked(**options), decrement)
+        found = read_table_of(path, Asked(**options), decrement)
+        if (entry := options.get("entry_age")) is not None:
+            doubt(str(path), f"is for those who enter at {entry}, but serves every member")
+        return found
 
     if not {"rates", "first_age"} & set(given):
         found = reading.read(key, reader, given.pop("file", None), **given)

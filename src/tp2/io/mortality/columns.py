@@ -10,12 +10,14 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 from pathlib import PurePath
 
 from tp2.errors import InputError
 from tp2.io._rates import value_columns
 from tp2.io.ages import BY_SERVICE, age_of, find_ages, is_age_heading, without_captions
-from tp2.io.grid import Grid, Records, key, limits, listed, text_of
+from tp2.io.grid import Grid, Records, key, limits, listed, parse_number, text_of
+from tp2.io.grid.headings import Heading
 from tp2.io.mortality import words
 from tp2.io.mortality.across import turned
 from tp2.io.mortality.rows import find_keys, groups_of, positions_of
@@ -28,6 +30,11 @@ from tp2.io.wording import fold
 _YEAR = r"(?<!\d)(?:1[6-9]|2[0-3])\d\d(?!\d)"
 # A select table's row is by age at entry, and its later columns are for later ages.
 _LATER = re.compile(r"\b[qlp] ?[\[({]?x\]? ?\+ ?(\d\d?)(?![\d.,]* ?%)")
+_AGE_AHEAD = re.compile(
+    r"next birthday|end of (?:the )?year|year[ -]end|jahresende|fin (?:d'annee|de(?:l)? ano)"
+    r"|eind(?:e)? (?:van het )?jaar|fine anno|arets (?:slut|utgang|udgang)"
+)
+_COUNTED = 12
 
 
 def sheet_name(grid: Grid, several_sheets: bool) -> str:
@@ -148,6 +155,27 @@ def column_series(grid: Grid, several_sheets: bool, age_column: str | int | None
     return _unfolded([replace(one, ages_guessed=True) for one in found] if guessed else found)
 
 
+def _follows_ages(table: Records, index: int, ages: int) -> bool:
+    """Whether a column only counts along with the ages, as rows' numbers and years of birth do."""
+    if len(table) < _COUNTED or words.describe(table.headings[index].full).measure:
+        return False
+    firsts = [parse_number(cell) or 0 for cell in table[index].take(slice(_COUNTED)).cells()]
+    counts = {after - before for before, after in pairwise(firsts)} in ({1}, {-1})
+    # Rates in per cent may step by 1 too, but they stand after the ages.
+    fits = (index < ages and firsts[0] in (0, 1)) or _year(f"{firsts[0]:g}") is not None
+    return counts and fits and len(table[ages].distinct.values) == len(table)
+
+
+def _misdated(heading: Heading, ages: Heading) -> tuple[str, ...]:
+    """The doubt of values that are said to be for another age than their row's."""
+    if later := _LATER.search(fold(heading.own)):
+        return (f"is headed as at age x+{later[1]}, but is read at age x; set age_column",)
+    if _AGE_AHEAD.search(fold(ages.full)):
+        remedy = "set age_column to keep them, and age_rating to shift them"
+        return (f"is by {ages.full!r}, but those are read as ages at the year's start; {remedy}",)
+    return ()
+
+
 def _table_series(
     table: Records, age_columns: list[int], sheet: str, sex: Word, *, stated: bool
 ) -> list[Series]:
@@ -161,6 +189,7 @@ def _table_series(
     columns = sorted({*value_columns(table)} - {*age_columns}) or [
         index for index in table.unheaded if index > age_columns[-1]
     ]
+    columns = [i for i in columns if not _follows_ages(table, i, age_columns[0])] or columns
     keys = find_keys(table, table[age_columns[0]], columns)
     columns = [index for index in columns if index not in keys.columns] or keys.labels[-1:]
     positions = positions_of(table, keys)
@@ -181,8 +210,8 @@ def _table_series(
             raise InputError.at(grid.place(row, index), cause)
         if not one.sex and any(words.describe(text).sex for text in heading.doubtful):
             doubts = (f"may or may not be under {listed(heading.doubtful)}; merge the banners",)
-        if not stated and (later := _LATER.search(fold(heading.own))):
-            doubts += (f"is headed as at age x+{later[1]}, but is read at age x; set age_column",)
+        if not stated and ages.index < len(table.headings):
+            doubts += _misdated(heading, table.headings[ages.index])
         said = Said.of(table, index)
         abridged = bool(words.ABRIDGED.search(f"{around} {fold(heading.full)}"))
         for group in groups:

@@ -26,6 +26,18 @@ _TIME = Vocabulary(
     # "The 12 months to June" is a period of study.
     ignored=r"(?:\d+|twelve|six) [a-z]+",
 )
+_UNLIKE: dict[str | None, Vocabulary] = {
+    "deaths": Vocabulary(
+        {"expected deaths, and not actual ones": r"expected|attendus|erwartete?|verwachte?"},
+        ignored=r"(?:actual|observed)[^.;]{1,30}expected",
+    ),
+    "exposures": Vocabulary(
+        {
+            "an initial exposure, and not the years lived": r"initial expos[a-z]+|jahresanfang"
+            r"|(?:start|beginning) of (?:the )?year|debut d'annee"
+        }
+    ),
+}
 _FACTORS = {**SCALES, "months": 1 / 12, "days": 1 / 365.25}
 
 
@@ -92,6 +104,9 @@ def _counts(
                 counts = [values * _FACTORS[scale.value] for values in counts]
             else:
                 doubt(series.place, f"{scale} suggests {scale.value}; if so, say it in the heading")
+    if column is None and series.said and (other := series.said.find(_UNLIKE[measures[0]])):
+        remedy = f"if it is right, name it in {measures[0]}_column"
+        doubt(series.place, f"{other} suggests {other.value}; {remedy}")
     return spans[0], frozen_floats(place, np.sum(counts, axis=0))
 
 

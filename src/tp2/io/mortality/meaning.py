@@ -10,7 +10,8 @@ import numpy as np
 from tp2._frozen import Floats, Integers
 from tp2.errors import InputError
 from tp2.io.grid import key
-from tp2.io.said import Said
+from tp2.io.said import Finding, Said
+from tp2.io.vocabularies import UNIT, YEARS
 from tp2.io.wording import Vocabulary
 from tp2.mortality import MortalityTable
 from tp2.mortality.table import OLDEST_AGE
@@ -31,15 +32,46 @@ _NAMED = Vocabulary(
         r"|dod(?:s|lig|elig)[a-z]+",
         "leaving": r"withdrawals?|leav(?:ing|ers)|turnover|lapses?|resignations?|rota[ct]ion"
         r"|demissions?|fluktuation[a-z]*|ontslag[a-z]*|dimissioni|rotatividade|avgang[a-z]*",
+        "retirement": r"(?<!pre-)(?<!post-)(?<!pre )(?<!post )retirements?|retiring|retraites?"
+        r"|pensionierung[a-z]*|pensionering|jubilacion|pensionamento",
+        "invalidity": r"ill[ -]health|disab[a-z]+|invalid[a-z]+|incapaci[a-z]+|invalidez"
+        r"|(?:berufs|erwerbs)unfahig[a-z]+|arbeidsongeschikt[a-z]*|ufor[a-z]*",
     }
+)
+_SEVERAL = r"(?:[2-9]|10|two|three|five|ten|funf|zehn|cinq|dix|vijf|cinco|cinque)"
+_LONG_CHANCE = Vocabulary(
+    {
+        "several": rf"(?:[2-9]|10) ?q ?x|{_SEVERAL}[ -]years? (?:probabilit[a-z]+|chances?|risks?)"
+        r"|(?:within|the next|innerhalb(?: von)?|binnen|dans les|entro|dentro de) "
+        rf"{_SEVERAL} (?:{YEARS})"
+    },
+    # A year or a table's number may stand before the symbol.
+    ignored=r"[a-z]+ ?-?\d\d? q ?x",
 )
 
 
 def word_doubts(said: Said | None, decrement: str | None) -> Iterator[str]:
-    """The doubt of a table of leaving that is called one of mortality, or the other way round."""
-    for found in said.findings(_NAMED)[:1] if said and decrement in _NAMED.words else ():
+    """The doubt of a table of one decrement that is called one of another."""
+    named = said.findings(_NAMED) if said and decrement else []
+    if decrement == "death":
+        # Those who have retired, in good health or bad, have their mortality too.
+        named = [found for found in named if found.value in ("death", "leaving")]
+    for found in named[:1]:
         if found.where != "note" and decrement not in _NAMED.values_in(found.text):
             yield f"{found} speaks of {found.value}, but it is taken for the chances of {decrement}"
+
+
+def over_several_years(said: Said | None) -> Finding | None:
+    """The heading or title that gives each chance a span of several years."""
+    found = said.find(_LONG_CHANCE) if said else None
+    return found if found and found.where != "note" else None
+
+
+def unit_doubts(table: MortalityTable, decrement: str | None, said: Said | None) -> Iterator[str]:
+    """The doubt of rates of invalidity, which are under 1 in per cent as well as in decimals."""
+    young = _between(table, 15, 59)
+    if decrement == "invalidity" and not (said and said.find(UNIT)) and (young > 0.1).sum() > 2:
+        yield 'is over 10% a year before age 60; set unit to "percent", "per_mille" or "decimal"'
 
 
 def content_doubts(content: str, decrement: str | None, place: str) -> Iterator[str]:

@@ -21,6 +21,10 @@ from tp2.io.wording import fold
 _DURATION = re.compile(r"dur?ation|policyyear")
 
 
+class ByDurationError(InputError):
+    """A file has rates only by the years since entry."""
+
+
 @dataclass(frozen=True)
 class Part:
     """One of a file's tables: a row an age, and a column for each value of any second axis."""
@@ -71,12 +75,14 @@ class Part:
         axes = " and ".join(self.axes) or "no axis"
         if self.by_duration:
             lacks = ", and has no ultimate rates" if self.axes[1:] else f"; {NOT_BY_AGE}"
-            return f"is by {axes}{lacks}; for those who enter at one age, set entry_age"
+            return f"is by {axes}{lacks}"
         if not self.axes or not any("age" in axis for axis in self.axes) or len(self.axes) > 2:
             return f"is by {axes}; {NOT_BY_AGE}"
         if "age" not in self.axes[0] or (len(self.columns) > 1 and not self.by_year):
             if len(self.axes) == 1:
                 return "has several columns, but no axis besides age"
+            if self.axes == ["age", "year"]:
+                return "has years that are counted from a start; give them as calendar years"
             return f"is by {axes}, and has no ultimate rates and no calendar years"
         return None
 
@@ -106,7 +112,8 @@ def _tables(parts: list[Part], entry_age: int | None) -> list[list[Part]]:
             raise InputError.at(parts[-1].place, cause)
         return [[part.entered_at(entry_age)] for part in parts if part.by_duration]
     if not (readable := [part for part in parts if not part.why_unread]) and parts:
-        raise InputError.at(parts[-1].place, parts[-1].why_unread or "")
+        error = ByDurationError if parts[-1].by_duration else InputError
+        raise error.at(parts[-1].place, parts[-1].why_unread or "")
     # An abridged table has a part for each width of its bands of ages.
     ages = [[parse_number(cell) or 0 for cell in part.ages.cells()] for part in readable]
     stems = {key(re.sub(r"(?:Min|Max)imum Age:? \d+", "", part.description)) for part in readable}

@@ -16,6 +16,7 @@ from tp2.io.grid import Column, Source
 from tp2.io.mortality import between, meaning
 from tp2.io.mortality.choosing import choose, in_year, name_of, one_sex, only
 from tp2.io.mortality.finding import Asked, find_series
+from tp2.io.mortality.parts import ByDurationError
 from tp2.io.mortality.series import NOT_BY_AGE, Series, doubt_period, unit_of
 from tp2.mortality import MortalityTable
 from tp2.mortality.sexes import women_die_sooner
@@ -81,13 +82,19 @@ def read_table_of(path: Source, asked: Asked, decrement: str | None) -> Mortalit
     if decrement is not None:
         faults.choice("decrement", decrement, meaning.DECREMENTS)
     asked.check(("q",) if decrement in (None, "retirement") else MEASURES, faults)
-    found, place = find_series(path, asked)
+    try:
+        found, place = find_series(path, asked)
+    except ByDurationError as error:
+        cause = f"{error.faults[0].cause}; for those who enter at one age, set entry_age"
+        raise InputError.at(error.faults[0].place, cause) from None
     series = _series(found, asked, decrement, place)
     for cause in meaning.content_doubts(series.content, decrement, place):
         doubt(place, cause)
     table = _table(series, asked, decrement, place)
-    doubt_period(series)
+    doubt_period(series.said)
     unlike = list(meaning.rate_doubts(table, decrement))
+    if not (asked.unit or series.unit or series.values.has_percent_signs):
+        unlike += meaning.unit_doubts(table, decrement, series.said)
     for cause in unlike or meaning.word_doubts(None if series.content else series.said, decrement):
         doubt(series.place, cause)
     if series.born and asked.serving:
@@ -121,7 +128,7 @@ def _measure(series: Series, asked: Asked, decrement: str | None) -> str:
     if as_written and said.firm and said.value not in ("q", "unknown"):
         cause = 'is not headed as a yearly rate; if it is one, head it "rate"'
         raise InputError.at(series.place, cause)
-    ages, values = series.by_age(lambda column: column.numbers(infinite=True), None, bands=True)
+    ages, values = series.numbers()
     percent = series.values.has_percent_signs
     falling = not as_written and np.isfinite(values).all()
     years_left = falling and not percent and meaning.like_years_left(ages, values)
@@ -206,6 +213,8 @@ def _table(series: Series, asked: Asked, decrement: str | None, place: str) -> M
         if series.abridged and chances and ages[-1] - ages[0] >= len(ages):
             cause = 'is abridged, so each chance may span several years; see interpolate = "spread"'
             doubt(series.place, cause)
+        elif chances and (found := meaning.over_several_years(series.said)):
+            doubt(series.place, f"is read as yearly chances, but {found} suggests several years")
         values = between.interpolated(ages, values, method, series)
     build = {"l": MortalityTable.from_survivors, "force": MortalityTable.from_forces}
     entry = "" if asked.entry_age is None else f", from entry at {asked.entry_age}"

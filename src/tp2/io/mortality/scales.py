@@ -23,6 +23,7 @@ from tp2.mortality import ImprovementScale, MortalityTable
 
 MEASURES = ("rate", "factor", "force")
 SIGNS = ("positive", "negative")
+_WIDEST_GAP = 100
 _LAMBDA = re.compile(r"lamb?da|λ", re.IGNORECASE)
 _SPAN = Vocabulary(
     {
@@ -61,7 +62,8 @@ def read_improvement(
         sign: The sign that a fall in mortality has in the file: "positive" or "negative".
         measure: What each value v does to q in a year: "rate" multiplies it by 1 - v, "factor"
             by v, and "force" by exp(-v). It is "rate" unless stated.
-        interpolate: How to fill in missing ages: "linear", "geometric" or "step".
+        interpolate: How to fill in missing ages: "linear", "geometric" or "step". The first and
+            the last fill in missing years too.
         age_column: The ages' heading, letter or number, where they are not found.
         header_rows: The header's row or rows, counted from 1, where they are misjudged.
 
@@ -87,21 +89,29 @@ def read_scale_of(path: Source, asked: Asked, sign: str | None) -> ImprovementSc
     by_year: dict[int | None, list[Series]] = {}
     for series in sorted(found, key=lambda series: series.year or 0):
         by_year.setdefault(series.year, []).append(series)
-    first_year, spans, rates = next(iter(by_year)), [], []
-    for count, (year, candidates) in enumerate(by_year.items()):
-        if count and year != (first_year or 0) + count:
-            raise InputError.at(place, f"has no rates for the year before {year}")
+    first_year, spans, rates = next(iter(by_year)), [], list[Floats]()
+    for year, candidates in by_year.items():
+        missing = (year or 0) - (first_year or 0) - len(rates)
+        if missing and (first_year is None or asked.interpolate not in ("linear", "step")):
+            unless = ', unless you set interpolate to "linear" or "step"' * bool(first_year)
+            cause = f"has no rates for the year before {year}; every year needs them{unless}"
+            raise InputError.at(place, cause)
+        if missing > _WIDEST_GAP:
+            raise InputError.at(place, f"has no rates for {missing} years before {year}")
         ages, values = _rates(only(candidates), asked, -1 if sign == "negative" else 1)
         spans.append((int(ages[0]), len(values)))
         if spans[-1] != spans[0]:
             raise InputError.at(place, f"has other ages for {year} than for {first_year}")
+        if missing:
+            end = values if asked.interpolate == "linear" else rates[-1]
+            rates.extend(np.linspace(rates[-1], end, missing + 2)[1:-1])
         rates.append(values)
     values = rates[0] if first_year is None else np.column_stack(rates)
     if sign is None and asked.measure != "factor":
         _check_sign(values, first, place)
     if asked.measure is None:
         _check_measure(spans[0][0], rates[0], first, place)
-    doubt_period(first)
+    doubt_period(first.said)
     name = name_of(first, place, dated=False)
     return ImprovementScale(spans[0][0], values, first_year, name, one_sex(first, asked))
 

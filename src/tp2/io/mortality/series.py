@@ -15,13 +15,14 @@ from tp2.io.ages import band_of, whole_ages
 from tp2.io.grid import Column, text_of
 from tp2.io.grid.cells import is_dash
 from tp2.io.mortality.words import Word
-from tp2.io.said import Said
+from tp2.io.said import Finding, Said
 from tp2.io.totals import require_total
 from tp2.io.vocabularies import PERIOD, UNIT
 from tp2.io.wording import fold
 
 NOT_BY_AGE = "only tables by age can be read, since only rates by age are used"
 _BANDS = '; for bands, set interpolate to "step" (or to "spread", if each chance is over its band)'
+_SHARE_OF = re.compile(r"(?:%|per ?cent|pct) (?:of|d[aeiou]|de[lrs]|della|van|von|av|af) ")
 # Such words show that a period is that of a payment, and not of the rates.
 _PAYING = re.compile(
     r"\bpa(?:id|y)|premium|pensions\b|zahl(?:ung|bar)|gezahlt|verse|betaal|\bpag[ao]"
@@ -83,6 +84,10 @@ class Series:
         )
         return max((band[1] for band in map(band_of, cells) if band), default=0)
 
+    def numbers(self) -> tuple[Integers, Floats]:
+        """The ages and the values as they are written, whatever they hold."""
+        return self.by_age(lambda column: column.numbers(infinite=True), None, bands=True)
+
     def by_age(
         self, convert: Callable[[Column], Floats], gaps: str | None = "", *, bands: bool = False
     ) -> tuple[Integers, Floats]:
@@ -137,22 +142,35 @@ def unit_of(series: Series, stated: str | None, *, deaths: bool = False) -> str 
     if series.unit or series.said is None:
         return settled("unit", stated, series.unit, series.place)
     found = series.said.find(UNIT)
-    if found is None or found.firm:
-        return series.said.settle("unit", stated, UNIT)
-    if stated or found.value == "decimal" or series.values.has_percent_signs:
+    if found and found.value != "decimal" and not series.values.has_percent_signs:
+        return _scaled_unit(series, found, stated, deaths)
+    return series.said.settle("unit", stated, UNIT) if found and found.firm else stated
+
+
+def _scaled_unit(series: Series, found: Finding, stated: str | None, deaths: bool) -> str | None:
+    """The unit of plain numbers, of which some text names one other than decimals."""
+    if stated == found.value or (stated and not found.firm):
         return stated
-    if deaths and series.last_age >= 85:
-        # In that unit nobody would die, so it is of something else, such as the number born.
-        values = series.by_age(lambda column: column.numbers(infinite=True), None, bands=True)[1]
-        if values.max() <= 1:
-            return None
+    small = np.abs(series.numbers()[1]).max() <= 1
+    # In that unit nobody would die, so it is of something else, such as the number born.
+    if deaths and small and series.last_age >= 85:
+        if found.firm and not stated:
+            doubt(series.place, f"is too small for the unit in {found}, so is read as decimals")
+        return stated
+    if found.firm and small and _SHARE_OF.search(fold(found.text)):
+        if not stated:
+            cause = f"is read as per cent, but {found} may mean a share of something else; set unit"
+            doubt(series.place, cause)
+        return stated or found.value
+    if found.firm:
+        return settled("unit", stated, found.value, series.place)
     cause = f'has no unit, but {found} suggests one; set unit to "{found.value}" or "decimal"'
     raise InputError.at(series.place, cause)
 
 
-def doubt_period(series: Series) -> None:
+def doubt_period(said: Said | None) -> None:
     """Warn of rates that the file says are for less than a year."""
-    found = series.said.find(PERIOD) if series.said else None
-    if found and found.value != "yearly" and not _PAYING.search(fold(found.text)):
+    found = said.find(PERIOD) if said else None
+    if said and found and found.value != "yearly" and not _PAYING.search(fold(found.text)):
         period = found.value.replace("_", "-")
-        doubt(series.place, f"{found} suggests {period} rates, but they are taken as yearly")
+        doubt(said.place, f"{found} suggests {period} rates, but they are taken as yearly")

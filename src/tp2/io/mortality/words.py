@@ -14,10 +14,12 @@ from tp2.io.wording import fold
 _SEXES = {
     "female": "females women woman femme femmes feminin frau frauen weiblich vrouw vrouwen mujer "
     "mujeres femenino donna donne femmina femmine mulher mulheres feminino kvinna kvinnor kvinner "
-    "kvinder naiset kobiety f",
+    "kvinder naiset kobiety kobieta kvinde kvinne nainen zeny zene zenske femei kadin konur "
+    "naised moterys sievietes ladies damen dames feminine femminile женщины γυναικεσ 女 女性 f",
     "male": "males men man homme hommes masculin mann manner maenner mannlich maennlich mannen "
     "hombre hombres varones masculino uomo uomini maschio maschi homem homens menn maend "
-    "miehet mezczyzni m",
+    "miehet mezczyzni mezczyzna muzi muskarci moski barbati erkek karlar "
+    "mehed vyrai viriesi gentlemen herren heren masc masculine maschile мужчины ανδρεσ 男 男性 m",
     "total": "both bothsexes unisex unisexe persons all ensemble insgesamt gesamt totaal totale "
     "ambos ambossexos totalt u t",
 }
@@ -54,6 +56,13 @@ _PHRASES = {
     "deaths": r"deaths|deces|sterbefalle|gestorbene|overledenen|defunciones|decessi|obitos|dod[ae]",
     "exposures": r"exposures?|exposed to risk|expositions?|exposicion|esposizione|exposicao",
 }
+_CHANGE = re.compile(
+    rf"{_PHRASES['improvement']}|change|redu[ck]|anderung|verbesserung|varia[ctz]|trend|daling"
+)
+# Programs write a symbol and a sex as one word: qxf, MaleQx.
+_JOINED = re.compile(
+    r"(?i)(?<![^\W_])(?:([qlm]x)((?:fe)?males?|[fm])|((?:fe)?males?)([qlm]x))(?![^\W_])"
+)
 _NO_NAME = {"rate", "rates", "mortality", "mortalityrate", "mortalityrates"}
 # These say something only when they are the whole heading.
 _ALONE = {"value": "unknown", "scale": "improvement", "trend": "improvement"}
@@ -100,6 +109,8 @@ def sex_option(sex: str | None) -> str | None:
 def sexes_among(labels: Iterable[str]) -> Mapping[str, str]:
     """The sex of each word, where an initial is told by the others that it stands among."""
     seen = {word for label in labels for word in _words(fold(label))}
+    if {"masc", "fem"} <= seen:
+        return _SEX_OF | {"fem": "female"}
     if {"h", "f"} <= seen:
         return _SEX_OF | {"h": "male"}
     if {"h", "m"} <= seen:
@@ -170,6 +181,7 @@ def describe(heading: str, sexes: Mapping[str, str] = _SEX_OF) -> Described:
     has_unit = len(UNIT.values_in(heading)) == 1
     text = UNIT.without(heading) if has_unit else heading
     text = re.sub(r"(?<![^\W_])([qlmpdeaLT]) ?\((x|y)\)", r"\1\2", text)
+    text = _JOINED.sub(lambda found: " ".join(filter(None, found.groups())), text)
     rest, named = [], set()
     for word in _words(text):
         sex = sex_of(word, sexes)
@@ -195,7 +207,11 @@ def describe(heading: str, sexes: Mapping[str, str] = _SEX_OF) -> Described:
     if measure := next((measure for measure in _SYMBOLS if measure in symbols), None):
         rest.remove(symbols[measure])
         name = "" if key("".join(rest)) in _NO_NAME else " ".join(rest)
-        return Described(name, whose, Word(measure, measure != "derived"), phrase == measure)
+        # "Improvement in qx" is a scale, and "qx with improvement" a table.
+        firm = measure != "derived" and not _CHANGE.search(fold(name))
+        if re.search(rf"(?:{_PHRASES['improvement']}) (?:in|of|d[eiu]|van) q", fold(text)):
+            measure = "improvement"
+        return Described(name, whose, Word(measure, firm), phrase == measure)
     if phrase and len(kept := [word for word in rest if measure_of(word) != phrase]) < len(rest):
         return Described(" ".join(kept), whose, Word(phrase))
     return Described(name, whose, Word(phrase), phrase is not None)
