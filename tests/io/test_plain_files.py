@@ -65,6 +65,7 @@ def test_populations(saved, text, options, people):
         (f"year,age,value\n{PEOPLE}2020,Total,300\n", {}, "is not the total"),
         (f"Rok,Vek,Pocet\n{PEOPLE}", {}, "year_column and age_column"),
         ("year,age,men,all\n2020,98,1,3\n", {}, "set column to one of 'men', 'all'"),
+        (f"year,age,value\n2020,unknown,3\n{PEOPLE}", {}, "'unknown' is not a whole age"),
         ("year,age,value\n2020,95-99,1\n", {}, "is not a whole age"),
     ],
 )
@@ -165,7 +166,7 @@ def test_plain_columns_are_in_the_unit_of_their_heading(saved):
     "text",
     [
         "Age,2020,2021\n98,90,1\n99,50,2\n100+,70,3\nInsee, 2019\n",
-        f"year,age,value\n{PEOPLE}2020,Yhteensä,210\n2021,98,1\n2021,99,2\n2021,100+,3\n",
+        f"year,age,value\n{PEOPLE}2020,Összesen,210\n2021,98,1\n2021,99,2\n2021,100+,3\n",
     ],
 )
 def test_populations_by_year_across_or_with_a_total_in_any_word(saved, text):

@@ -145,6 +145,13 @@ def test_values_and_headings_that_are_doubted(write, text, options, doubt):
         read_mortality(write(text), **options)
 
 
+def test_zeros_after_everybody_has_died_are_not_doubted(write):
+    assert (
+        read_mortality(write(f"age,qx|{rows([*MEN, 1, *[0] * 9], ages=range(20, 120))}")).q(106)
+        == 1
+    )
+
+
 def test_high_rates_of_leaving_are_not_refused_as_survivors(write):
     rates = np.round(0.9 * 0.93 ** np.arange(40), 4)
     with pytest.warns(InputWarning, match="is read as rates; set measure"):
@@ -194,7 +201,7 @@ def test_a_scale_for_another_period_is_doubted(write, heading, doubt):
     [
         ("age,deaths,exposure (months)|60,1,1200|61,2,2400", {}),
         ("Experience of the 12 months to June|age,deaths,exposure|60,1,100|61,2,200", {}),
-        ("age,deaths,exposure|60,1,100|61,2,200|Yhteensä,3,300", {}),
+        ("age,deaths,exposure|60,1,100|61,2,200|Összesen,3,300", {}),
         (
             "age,Zgony,Lata|60,1,100|61,2,200",
             {"deaths_column": "Zgony", "exposures_column": "Lata"},

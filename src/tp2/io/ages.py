@@ -13,6 +13,7 @@ from tp2.errors import InputError
 from tp2.io.grid import Cell, Column, Grid, Records, key, listed, parse_number, text_of
 from tp2.io.grid.shapes import filled, is_figure
 from tp2.io.grid.sheet import letters
+from tp2.io.totals import TOTAL, require_total
 from tp2.io.vocabularies import YEARS
 from tp2.io.wording import Vocabulary, fold
 from tp2.mortality.table import OLDEST_AGE
@@ -119,6 +120,19 @@ def without_captions(table: Records, ages: int) -> Records:
     return replace(
         table, rows=table.rows[:end], note_rows=np.append(table.rows[end:], table.note_rows)
     )
+
+
+def is_total(label: Cell, counts: Column) -> bool:
+    """Whether the last count, under a label in words, is the total. One so called must be."""
+    if not re.fullmatch(r"\D+", text_of(label)):
+        return False
+    try:
+        require_total(counts, "remove the row")
+    except InputError:
+        if TOTAL.fullmatch(text_of(label)):
+            raise
+        return False
+    return True
 
 
 def is_age_heading(text: str) -> bool:

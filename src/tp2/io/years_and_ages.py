@@ -12,14 +12,13 @@ import numpy as np
 from tp2._frozen import Floats, Integers
 from tp2.errors import InputError, doubt
 from tp2.io._rates import value_columns
-from tp2.io.ages import age_of, is_age_heading, whole_ages, without_captions
+from tp2.io.ages import age_of, is_age_heading, is_total, whole_ages, without_captions
 from tp2.io.columns import headed, labels_of
 from tp2.io.grid import Cell, HeaderRows, Records, Source, limits, listed, read_table, text_of
 from tp2.io.grid.sheet import letters
 from tp2.io.grid.store import MovedStore
 from tp2.io.mortality.words import names_a_sex, sex_in_title
 from tp2.io.said import Said
-from tp2.io.totals import require_total
 from tp2.mortality.table import OLDEST_AGE
 
 _YEAR = ("year", "calendar year", "time", "jahr", "année", "jaar", "año", "anno", "år", "vuosi")
@@ -113,16 +112,15 @@ def values_table(source: Source, names: tuple[str, ...], layout: Layout) -> tupl
 
 def without_totals(table: Records) -> Records:
     """The table without each year's total, which is labelled in words and must add up."""
-    totals = table["age"].where(
-        lambda c: age_of(c) is None and bool(re.fullmatch(r"\D+", text_of(c)))
-    )
+    totals = table["age"].where(lambda c: age_of(c) is None and not re.search(r"\d", text_of(c)))
     if totals.all() or not totals.any():
         return table
     years = _years(table)
+    kept = np.ones(len(table), dtype=np.bool_)
     for position in np.flatnonzero(totals)[:2_001].tolist():
-        parts = np.flatnonzero((years == years[position]) & ~totals)
-        require_total(table["value"].take(np.append(parts, position)), "remove the row")
-    return table.take(~totals)
+        rows = np.append(np.flatnonzero((years == years[position]) & ~totals), position)
+        kept[position] = not is_total(table["age"].cell(position), table["value"].take(rows))
+    return table.take(kept)
 
 
 def _years(table: Records) -> Integers:

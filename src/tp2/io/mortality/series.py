@@ -11,12 +11,11 @@ import numpy as np
 from tp2._frozen import Floats, Integers
 from tp2.errors import InputError, doubt
 from tp2.io._rates import settled
-from tp2.io.ages import band_of, whole_ages
-from tp2.io.grid import Column, text_of
+from tp2.io.ages import band_of, is_total, whole_ages
+from tp2.io.grid import Column
 from tp2.io.grid.cells import is_dash
 from tp2.io.mortality.words import Word
 from tp2.io.said import Finding, Said
-from tp2.io.totals import require_total
 from tp2.io.vocabularies import PERIOD, UNIT
 from tp2.io.wording import fold
 
@@ -124,8 +123,7 @@ class Series:
                 continue
             rows = rows if sparse else np.arange(rows[0], rows[-1] + 1)
             counts, last = self.measure.value in ("deaths", "exposures"), ages.cell(int(rows[-1]))
-            if counts and len(rows) > 1 and not re.search(r"\d|^$", text_of(last)):
-                require_total(values.take(rows), "remove the row")
+            if counts and len(rows) > 1 and is_total(last, values.take(rows)):
                 rows = rows[:-1]
             found = whole_ages(ages.take(rows), bands=bands, advice=_BANDS * (not counts))
             order = np.argsort(found, kind="stable")
