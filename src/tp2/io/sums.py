@@ -101,7 +101,8 @@ def _stands_out(column: Column) -> bool:
     for end in (slice(_END), slice(None, -_END, -1)):
         values = np.nan_to_num(np.abs(figures_of(column.take(end))))
         first, rest = values[:3], values[3:]
-        if first.max() > 2 * np.quantile(rest, 0.98):
+        # Not np.quantile, whose first call imports for longer than this search takes.
+        if first.max() > 2 * np.sort(rest)[int(0.98 * (len(rest) - 1))]:
             return True
         # The subtotals of small blocks do not stand out, but they add up.
         if any(

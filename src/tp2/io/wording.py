@@ -21,8 +21,9 @@ _LONGEST = 4_000
 
 def fold(text: str) -> str:
     """Text in lower case, without accents, and with single spaces."""
-    if not text.isascii():
-        text = unicodedata.normalize("NFKD", _POWER.sub("^", text))
+    if text.isascii():
+        return " ".join(text.lower().replace("_", " ").split())
+    text = unicodedata.normalize("NFKD", _POWER.sub("^", text))
     return " ".join(text.casefold().translate(_PLAIN).split())
 
 
