@@ -26,6 +26,7 @@ def test_a_heading_with_another_period(heading):
         ("Age,Weekly pension|70,100", {"multiply": {"pension": 12}}, "is weekly"),
         ("Age,Pension,Frequency|70,10000,Monthly|72,13100,Monthly", {}, "is not used"),
         ("Age,Pension,Frequency|70,9000,Monthly|72,31000,Weekly", {}, "is not used"),
+        ("Age,Pension,Bank currency|70,1000,GBP|71,2000,EUR", {}, "several currencies"),
         ("Name,Age,Pension|Al,70,1|Bo,71,2|Al,70,1", {}, "row 4: has the name and figures"),
         ("Scheme for women teachers|Age,Pension|70,1", {}, "set sex"),
     ],
@@ -39,6 +40,7 @@ def test_what_may_be_right_is_read_with_a_doubt(text, options, words):
     ("text", "name"),
     [
         ("Age,Pension|70,1000", "monthly_extract.csv"),
+        ("PW Engineering scheme|Age,Pension|70,1000", "m.csv"),
         ("Isle of Man scheme|Age,Pension|70,1000", "m.csv"),
         ("Age,Pension,Currency|70,1000,GBP|72,1310,GBP", "m.csv"),
         ("Scheme name,Age,Pension|A,70,1000|A,71,2|A,70,1000", "m.csv"),
@@ -179,3 +181,9 @@ def test_an_unread_column_that_does_not(text):
 def test_a_column_that_may_mean_more_than_it_holds(text, columns, words):
     with pytest.warns(InputWarning, match=words):
         read(text, columns=columns)
+
+
+def test_a_second_grid_with_no_rows_is_refused():
+    header = "Age / salary,25000,35000,45000"
+    with pytest.raises(InputError):
+        read(f"{header}|27.5,40,45382,|{header}")

@@ -109,9 +109,9 @@ PERIOD = Vocabulary(
         r"|monats(?:rente|betrag|gehalt|lohn|pension|wert|rate)[a-z]*|mensuel(?:le)?s?|mensuellement"
         r"|maand(?:elijks|bedrag|salaris|loon|pensioen|uitkering)[a-z]*|mensual(?:es|mente)?"
         r"|mensil[ei]|mensa(?:l|is)|man(?:edlig|atlig|adsvis|ads[lpb]|eds[lpb])[a-z]*"
-        r"|kuukau[a-z]+|for (?:one|the) month|miesieczn[a-z]+|mes[aei]cn[aeiouy]"
+        r"|kuukau[a-z]+|for one month|miesieczn[a-z]+|mes[aei]cn[aeiouy]"
         r"|havi|lunara|ayl[i\u0131]k|bulanan|месяц|месячн|місяч|месечн|μηνια|月[額额给給収薪]|[毎每]月",
-        "weekly": r"weekly|wkly|p[./]?w\.?|tygodniow[a-z]+"
+        "weekly": r"weekly|wkly|p[./]w\.?|(?:(?<=[£$€(])|(?<=[£$€] ))pw|tygodniow[a-z]+"
         rf"|{_EACH}(?:week|wk|woche|semaine|semana|settimana|vecka|u[kg]e)"
         rf"|wochentlich{_DE}|hebdomadaires?|wekelijkse?|semanal(?:es)?|settimanal[ei]"
         r"|ukentlig|ugentlig|veckovis",

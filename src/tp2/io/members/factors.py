@@ -143,7 +143,9 @@ def _exchange(
             f"names several currencies ({', '.join(sorted(kinds)[:5])}); give the rate of each in "
             'codes.currency, or set columns.currency to "" if the amounts are all in one'
         )
-        if all(Said.of(table, matched.named[name]).find(CURRENCY) for name in amounts):
+        # The currency of a payment or an account need not be that of the amounts.
+        paying = re.search("payment|bank|account", bare(table.header[index]))
+        if paying or all(Said.of(table, matched.named[n]).find(CURRENCY) for n in amounts):
             doubt(place, cause)
         else:
             converter.faults.add(place, cause)

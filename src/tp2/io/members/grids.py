@@ -156,9 +156,9 @@ def with_salaries(counts: Sheet, pay: Sheet, faults: Faults) -> Sheet:
         for sheet in (pay, counts)
     )
     position = {label: index for index, label in reversed(list(enumerate(keys)))}
-    repeated = np.array([position[label] != index for index, label in enumerate(keys)])
+    repeated = np.array([position[label] != index for index, label in enumerate(keys)], bool)
     pay.blame(repeated, "salary", f"repeats an earlier {' and '.join(labels)}", faults)
-    found = np.array([position.get(label, -1) for label in wanted])
+    found = np.array([position.get(label, -1) for label in wanted], int)
     salary = np.append(pay.columns["salary"], np.nan)[found]
     if pay.bad.any():
         counts.bad[np.append(pay.bad, True)[found]] = True

@@ -17,7 +17,7 @@ from tp2.io.wording import fold
 # In a heading, the stem or the abbreviation of a period is enough. These are of folded text.
 _OTHER_PERIOD = (
     r"quarter|month|fortnight|week|hour|daily|monat|maand|trimestr|quartal|kw?v?arta+l|/ ?man\b"
-    r"|(?<![a-z])(?:days|pm|mn?ths?|mos?|wks?|qtrs?|mois|meses|mesi)\b"
+    r"|(?<![a-z])(?:days|p[mw]|mn?ths?|mos?|wks?|qtrs?|mois|meses|mesi)\b"
 )
 # The year 2000, as in a tranche's heading, is not a unit.
 THOUSANDS = re.compile(r"(?<!2)000|thousand", re.IGNORECASE)
