@@ -146,10 +146,8 @@ def test_values_and_headings_that_are_doubted(write, text, options, doubt):
 
 
 def test_zeros_after_everybody_has_died_are_not_doubted(write):
-    assert (
-        read_mortality(write(f"age,qx|{rows([*MEN, 1, *[0] * 9], ages=range(20, 120))}")).q(106)
-        == 1
-    )
+    text = rows([*MEN, 0.99999, *[0] * 9], ages=range(20, 120))
+    assert read_mortality(write(f"age,qx|{text}")).q(106) == 0.99999
 
 
 def test_high_rates_of_leaving_are_not_refused_as_survivors(write):

@@ -157,7 +157,7 @@ def rate_doubts(table: MortalityTable, decrement: str | None) -> Iterator[str]:
         how = "stays under 1% a year past age 85"
     elif len(eighties := _between(table, 80, 89)) > 4 and np.median(eighties) > 0.5:
         how = f"has a chance of about {np.median(eighties):.2g} a year before age 90"
-    elif len(late) > 10 and table.rates.max() < 1 and late[-5:].max() < 0.3 * np.sort(late)[-3]:
+    elif len(late) > 10 and table.rates.max() < 0.99 and late[-5:].max() < 0.3 * np.sort(late)[-3]:
         how = "falls away at the oldest ages"
     elif (age := _stray_age(table)) is not None:
         how = f"is smooth but for its rate at age {age}"
