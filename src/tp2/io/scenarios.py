@@ -188,7 +188,7 @@ def _doubt_meaning(table: Records, rows: Integers, returns: Floats) -> None:
                 table.place(), f"is taken as equally likely paths, whatever its {table[index].name}"
             )
     names = table["scenario"].take(rows[0]).texts().tolist()
-    if odd := [name for name in names if _SUMMARIES.values_in(name)]:
+    if odd := [name for name in names if not name.isdecimal() and _SUMMARIES.values_in(name)]:
         doubt(
             table.place(), f"has {listed(odd)} among its paths; remove any that sums up the others"
         )
@@ -248,12 +248,15 @@ def _yield_columns(table: Records) -> dict[str, dict[int, Column]]:
 
 def _rows(table: Records) -> Integers:
     """The position in the table of each year of each scenario."""
-    labels, years = table["scenario"].texts(), table["year"].whole_numbers()
+    codes, years = table["scenario"].distinct.codes, table["year"].whole_numbers()
     cause = f"is not a number of years from today, from 0 to {LONGEST_HORIZON}"
     table["year"].require((years >= 0) & (years <= LONGEST_HORIZON), cause)
-    names, path = np.unique(labels, return_inverse=True)
+    # One row of each label is enough to sort, and much quicker.
+    samples = np.zeros(codes.max() + 1, dtype=np.int64)
+    samples[codes] = np.arange(len(codes))
+    names, path = np.unique(table["scenario"].take(samples).texts(), return_inverse=True)
     order = np.lexsort((names, np.char.str_len(names)))
-    names, path = names[order], np.argsort(order)[path]
+    names, path = names[order], np.argsort(order)[path][codes]
     if not years.any() or years.min() > 0:
         raise InputError.at(table.place(), "needs year 0, with today's yields, and a year after it")
     counts = np.zeros((years.max() + 1, len(names)), dtype=np.int64)
