@@ -197,9 +197,9 @@ def _amounts(table: Records, wanted: str | None, terms: str | None) -> int:
         found = [i for i in others if key(wanted) in map(key, table.headings[i].names)]
         found = found or [i for i, text in others.items() if key(wanted) in key(text)]
     elif not (found := [i for i in others if key(table.header[i]) in _AMOUNTS]):
-        found = list(others)
+        found = [i for i in others if time_heading(others[i]) is None or SCALE.values_in(others[i])]
         for fits in (
-            lambda i: not holds_words(table, i) and time_heading(others[i]) is None,
+            lambda i: not holds_words(table, i),
             lambda i: not CUMULATIVE.values_in(others[i]),
             lambda i: PRICES.values_in(others[i]) <= {terms},
         ):

@@ -12,7 +12,6 @@ from tp2._frozen import Floats, Integers
 from tp2.errors import Faults, InputError, doubt
 from tp2.io.cash_flows import labels
 from tp2.io.cash_flows.labels import ENDS, FISCAL, PARTS
-from tp2.io.curves.meaning import dispute
 from tp2.io.grid import Column, Records, text_of
 from tp2.io.periods import years_between
 from tp2.io.said import Said
@@ -76,7 +75,7 @@ class Timing:
             found = None if self.timing else said.find(labels.TIMING)
             if found and times.min() >= 1 and not (times % 1).any():
                 cause = f'is paid at the end of each year, but {found} suggests "{found.value}"'
-                dispute(found, said.place, f'{cause}; set timing to "start", "middle" or "end"')
+                doubt(said.place, f'{cause}; set timing to "start", "middle" or "end"')
         else:
             if parts:
                 days = self._turn(12 * _years(column) + parts[0] - parts[1] * by_start)

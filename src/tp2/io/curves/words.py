@@ -107,6 +107,8 @@ _REAL = (
     r"|real(?:zins|rant|rent|rendit)\w*"
 )
 _NOMINAL = r"nominal\w*|nomina(?:al|ux|is)|nominel\w*|nimellis\w+"
+# Pensions "with inflation protection" may well be given in today's prices.
+_INFLATION = r"infla(?:tion|tie|cion|zione|cao)(?![ -](?:link|protect|proof|increas|index|cap))"
 _NOT_REAL = r"real[ -](?:world|estate|time)|nominal (?:value|amount) of"
 BASIS = Vocabulary(
     {
@@ -127,11 +129,11 @@ PRICES = Vocabulary(
         "real": rf"{_REAL}|(?:today's|constant|(?:19|20)\d\d) (?:prices|money|dollars|pounds|euros)"
         r"|(?:euros|prix|francs|dollars) constants|pre[cz]\w+ con?stant\w+|konstanten? preisen?"
         r"|(?:constante|vaste) prijzen|fast[ae] priser|inflationsbereinigt|uninflated"
-        r"|(?:before|excl\w*\.?|without|hors|ohne|sin|senza|sem) (?:future )?infla[tcz]\w+",
+        rf"|(?:before|excl\w*\.?|without|hors|ohne|sin|senza|sem) (?:future )?{_INFLATION}",
         "nominal": rf"{_NOMINAL}|money of the day|cash terms|(?:euros|prix|francs|dollars) courants"
         r"|pre[cz]\w+ corri?ent\w+|(?:laufenden?|jeweiligen?) preisen?|lopende prijzen"
         r"|lo[bp][ae]nde priser|inflated"
-        r"|(?:incl\w*\.?|inkl\w*\.?|with|avec|mit|con|com) (?:\w+ )?infla[tcz]\w+",
+        rf"|(?:incl\w*\.?|inkl\w*\.?|with|avec|mit|con|com) (?:\w+ )?{_INFLATION}",
     },
     ignored=_NOT_REAL,
 )
