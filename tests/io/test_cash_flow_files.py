@@ -172,6 +172,8 @@ def test_what_is_open_is_refused_by_its_option(read, text, options, message):
         ("Year,amount,Lump sums\n1,100,5\n2,250,5\n", {}, "'Lump sums', which is left out"),
         (f"term,Amount (Rm){ROWS}", {}, "is in millions"),
         (f"Paid annually in advance\nYear,amount{ROWS}", {}, 'suggests "start"; set timing'),
+        (f"term,Pagos (MM€){ROWS}", {}, "is in millions"),
+        (f"term,Uitkeringen (x 1 mln){ROWS}", {}, "is in millions"),
         (f"term,AmountMillions{ROWS}", {}, "is in millions"),
         (f"term,CHF 1'000{ROWS}", {}, "is in thousands"),
         (f"term,Valor (R$ mil){ROWS}", {}, "is in thousands"),
@@ -209,6 +211,13 @@ def test_a_factor_that_is_not_the_headings_is_doubted(read):
 )
 def test_parts_of_a_year(read, text, days):
     assert read(text, timing="end", **DECEMBER).times == pytest.approx(np.array(days) / 365)
+
+
+def test_years_keep_their_timing_beside_other_labels(read):
+    numbered = read("year,period,amount\n2026,1,7\n2027,2,9\n", **NEW_YEAR)
+    with pytest.warns(InputWarning, match="'month': is not used"):
+        in_june = read("year,month,amount\n2026,6,7\n2027,6,9\n", **NEW_YEAR)
+    assert numbered.times.tolist() == in_june.times.tolist() == [0.5, 1.5]
 
 
 def test_times_along_the_top(read):

@@ -253,6 +253,8 @@ def test_what_is_open_is_refused_by_its_option(read, text, options, message):
         (f"term,Index-linked gilts %{ROWS}", {"used_as": "inflation"}, "marks it as real"),
         (f"term,Credit spread %{ROWS}", {"used_as": "nominal"}, "marks it as a spread"),
         (f"term,Rate (% per month){ROWS}", {}, "is read as rates a year"),
+        (f"Year,One-year rate %{ROWS}", {}, "each year's own rate.*set kind"),
+        (f"Termin (miesiące),Stopa %{ROWS}", {}, "no known unit; set term_unit"),
         (f"term,Cumulative return %{ROWS}", {}, "is read as rates a year"),
         (f"term,Rate % (simple){ROWS}", {}, "is read as rates a year, compounded"),
     ],
@@ -289,6 +291,19 @@ def test_the_latest_curve_is_found_wherever_its_date_is(read, text):
 )
 def test_months_beside_the_terms(read, text):
     assert_same(read(text, **ANNUAL))
+
+
+@pytest.mark.parametrize("terms", [(1, 3, 6, 9, 12), (1, 3, 6, 12, 24), (30, 60, 90, 180)])
+def test_the_money_markets_terms_are_doubted(read, terms):
+    with pytest.warns(InputWarning, match="months or days do; set term_unit"):
+        read("term,rate %\n" + "".join(f"{term},3\n" for term in terms), **ANNUAL)
+
+
+def test_columns_with_one_heading_are_named_by_letter(read):
+    text = "Term,Old %,Term,New %\n1,1,0.5,3.1\n2,1,1,3.2\n3,1,10,4.3\n"
+    with pytest.raises(InputError, match="set term_column to one of 'A', 'C'"):
+        read(text, **ANNUAL)
+    assert_same(read(text, term_column="C", table="New", **ANNUAL))
 
 
 def test_prices_of_a_hundred(read):

@@ -184,7 +184,11 @@ class Search:
 
     def _only(self, table: Records, found: list[int]) -> int:
         if len(found) > 1:
-            names = listed(heading_of(table, index) or letters(index) for index in found)
+            headings = [heading_of(table, index) for index in found]
+            names = listed(
+                text if text and headings.count(text) == 1 else letters(index)
+                for index, text in zip(found, headings, strict=True)
+            )
             cause = f"does not show which column holds the terms; set {self.option} to one of "
             raise InputError.at(table.grid.place(table.header_row), cause + names)
         return found[0]

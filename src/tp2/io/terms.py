@@ -38,6 +38,7 @@ _DAYS_AHEAD = {"on": 1, "o/n": 1, "overnight": 1, "tn": 2, "t/n": 2, "sn": 3, "s
 _DAYS_AHEAD |= {"tagesgeld": 1, "jour le jour": 1, "tom/next": 2, "spot/next": 3}
 _MARKS = re.compile(r"[*†‡§#+¹²³⁰-⁹]+(?=\s|$)|^[*†‡~]+")
 _REMARK = re.compile(r"\([^()]*\)|\[[^][]*\]")
+_ASIDE = re.compile(r"[(\[]([^\W\d]{3,}\.?)[)\]]$")
 _WORKING_DAYS = re.compile(
     r"\b(?:(?:business|working|trading) days|dias (?:uteis|habiles)|jours ouvr|giorni lavor"
     r"|(?:arbeits|bank|handels|werk)(?:tage|dag))"
@@ -108,9 +109,11 @@ def marked_number(cell: Cell) -> float | None:
 
 
 def seem_months(counts: Floats) -> bool:
-    """Whether counts run as 3, 6, 12, 24, 36 do."""
-    long = np.unique(counts[counts >= 12])
-    return len(long) >= 3 and not (long % 6).any() and long[0] == 12
+    """Whether counts run as 3, 6, 12, 24, 36 do, or as the days 30, 60, 90."""
+    long, given = np.unique(counts[counts >= 12]), set(counts.tolist())
+    short = {3, 6, 12} <= given and not given & {4, 5, 7, 8, 10}
+    run = len(long) >= 3 and (long[0] == 12 or min(given) == 30)
+    return (short or run) and not (long % 6).any()
 
 
 def terms_in(column: Column, heading: str, stated: str | None, option: str) -> Floats:
@@ -142,7 +145,9 @@ def terms_in(column: Column, heading: str, stated: str | None, option: str) -> F
     )
     counts[plain] = column.take(plain).numbers()
     if not (stated or said) and seem_months(counts[bare]):
-        cause = f'is taken as years, but runs as months do; set {option} to "months" or "years"'
+        cause = f"is taken as years, but runs as months or days do; set {option}"
         doubt(place, cause)
+    elif not (stated or said) and bare.any() and (aside := _ASIDE.search(heading)):
+        doubt(place, f"is taken as years, since {aside[1]!r} is no known unit; set {option}")
     years[bare] = counts[bare] / A_YEAR[stated or said or "years"]
     return years

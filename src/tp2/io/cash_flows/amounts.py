@@ -19,7 +19,8 @@ from tp2.members.members import LARGEST_AMOUNT
 # Over a column of money these are multiples, though elsewhere "(m)" is men or months.
 _ALSO = {
     "billions": r"\(b\)|\(r ?bn\)|md ?€|[a-z]{3,}billions?",
-    "millions": r"\((?:in )?(?:r ?m|mm?)\)|[a-z]{3,}millions?",
+    "millions": r"\((?:in )?(?:r ?m|mm?)\)|[a-z]{3,}millions?|mm ?[$£€]"
+    r"|x ?[$£€]? ?1 ?(?:mln|mio|milj\w+|million)",
     "thousands": r"\((?:in )?k\)|r\$ ?mil|[a-z]{3,}thousands?"
     r"|(?:^|\()(?:[$£€]|[a-z]{3}) ?1[,.' ]?000(?=\)|$)",
 }

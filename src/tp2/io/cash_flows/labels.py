@@ -65,6 +65,8 @@ def time_heading(heading: Cell) -> int | None:
     text = fold(text_of(heading)[:100])
     if (rank := term_heading(heading)) is not None:
         return 0 if rank == 2 or text in ("term", "time") else 1 + rank
+    if re.fullmatch("period[eo]?", text):
+        return 3
     bare = ENDS.sub("", STARTS.sub("", text)).strip()
     known = _DATE.fullmatch(bare) or FISCAL.fullmatch(bare)
     return 0 if known or (bare != text and term_heading(bare) is not None) else None

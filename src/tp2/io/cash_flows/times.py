@@ -64,6 +64,9 @@ class Timing:
         calendar = form == "calendar years" and not FISCAL.search(words)
         calendar = calendar and self.year_end_month in (None, 12)
         parts = months_beside(table, index, _years(column)) if calendar else None
+        # One month in every year leaves it open whether `timing` is within that or the year.
+        if parts and self.timing != "end" and len(column) > 1 and not np.ptp(parts[0]):
+            parts = None
         form = PARTS[parts[1]] if parts else form
         self._require_options(place, form, words)
         self._doubt_surroundings(table, form, starts or ENDS.search(words) is not None)

@@ -65,6 +65,8 @@ def kind_of(said: Said, options: Stated, terms: Floats, cells: Column, usual: st
     """The kind of a curve that is no publisher's. `usual` is what silence means, if anything."""
     prices = _seem_prices(terms, cells.numbers())
     found, stated = kind_named(said, prices), options.kind
+    if not (found or stated) and (yearly := said.find(words.YEAR_BY_YEAR)) and yearly.firm:
+        doubt(said.place, f"may hold each year's own rate, by {yearly}; {SET_KIND}")
     if found and found.value == "discount" and (found.firm or stated is None):
         return str(settled("kind", stated, "discount", said.place))
     if stated is not None:

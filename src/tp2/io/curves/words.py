@@ -93,6 +93,13 @@ COMPOUNDING_IN_HEADING = _compounding("(?:{})")
 COMPOUNDING_HINT = Vocabulary(
     {"annual": rf"\((?:{_PERIODS['annual']})\)", "continuous": r"cc|c\.c\."}
 )
+YEAR_BY_YEAR = Vocabulary(
+    {
+        "forward": r"(?:one|1)[ -]?(?:year|yr) (?:rate|yield)s?"
+        r"|(?:in|for|during) (?:the |that )?year|year[ -]on[ -]year|yoy"
+        r"|einjahres\w+|taux a (?:un|1) an"
+    }
+)
 NOT_YEARLY = Vocabulary(
     {
         "shorter": r"(?:per|par|pro|por|al|ao|a|/) ?(?:month|quarter|day|mois|monat|maand|mese?)"
