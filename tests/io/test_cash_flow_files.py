@@ -111,6 +111,7 @@ def test_monthly_dates_with_a_timing_move_by_part_of_a_month(read):
         ("Year,Basis,amount\n1,Real,100\n2,Real,250\n1,Nominal,9\n", {"group": "real"}),
         ("Year,Of,amount\n1,A,60\n1,B,40\n1,Total,100\n2,A,250\n2,Total,250\n", {"group": "Total"}),
         (f"term,Pensions with inflation protection{ROWS}", {}),
+        ("term,Scheme year,amount\n1,2026/27,100\n2,2027/28,250\n", {}),
         ("Year,amount,Duration\n1,100,12\n2,250,11\n", {}),
     ],
 )

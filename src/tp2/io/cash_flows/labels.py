@@ -65,7 +65,8 @@ def time_heading(heading: Cell) -> int | None:
     text = fold(text_of(heading)[:100])
     if (rank := term_heading(heading)) is not None:
         return 0 if rank == 2 or text in ("term", "time") else 1 + rank
-    if re.fullmatch("period[eo]?", text):
+    # These often number the rows beside a plainer column of times.
+    if re.fullmatch("period[eo]?|projection ?year", text) or FISCAL.fullmatch(text):
         return 3
     bare = ENDS.sub("", STARTS.sub("", text)).strip()
     known = _DATE.fullmatch(bare) or FISCAL.fullmatch(bare)
