@@ -44,7 +44,8 @@ class Paths:
         stores = [np.full((scrambles, at[-1]), np.nan) for at in starts]
         self.payments = np.full((scrambles, self.years + 1, self.count), np.nan)
         recorded = np.full(self.years, tiles)
-        self.arguments = [common, own, recorded, *starts, *stores, self.payments, range(tiles)]
+        drawn = common, own, np.zeros((5, 8)), 0.0
+        self.arguments = [*drawn, recorded, *starts, *stores, self.payments, range(tiles)]
         paths.walk(layout, *self.arguments, threads)
         self.records, self.states = (
             [year.reshape(scrambles, tiles, -1, TILE) for year in np.split(store, at[1:-1], axis=1)]
@@ -331,8 +332,9 @@ def test_roll_back_prices_the_nodes_as_the_separate_kernels_do(rule, path):
         arguments = batch.tree, t, backward.problem.sizes[t][0], fit, Workspace()
         ((_, priced),) = Backward.price_step(backward, *arguments)
         prices = batch.solution.level[:, t] if t else batch.solution.prices
-        close(prices, priced[..., hedge.PRICE].mean(axis=1))
-        unhedged = np.sqrt((priced[..., hedge.LEFTOVER] ** 2).mean(axis=1))
+        odds = batch.tree.field(t, "likelihood")
+        close(prices, np.average(priced[..., hedge.PRICE], 1, odds))
+        unhedged = np.sqrt(np.average(priced[..., hedge.LEFTOVER] ** 2, 1, odds))
         assert_allclose(batch.solution.unhedged[:, t], unhedged, rtol=0, atol=1e-9 * prices.min())
 
 
@@ -350,10 +352,11 @@ def test_a_walk_refuses_arrays_of_the_wrong_shape_or_layout():
         (0, lambda common: common[..., ::-1], "contiguous"),
         (0, lambda common: common.astype(np.float32), "an array of float32"),
         (1, lambda own: own[:, 1:], "own has shape"),
-        (5, lambda records: records[:, 1:], "records has shape"),
-        (6, lambda states: states[:, 1:], "states has shape"),
-        (7, lambda payments: payments[..., 1:], "payments has shape"),
-        (8, lambda _: range(3), "there are no tiles"),
+        (2, lambda tilt: tilt[1:], "tilt has shape"),
+        (7, lambda records: records[:, 1:], "records has shape"),
+        (8, lambda states: states[:, 1:], "states has shape"),
+        (9, lambda payments: payments[..., 1:], "payments has shape"),
+        (10, lambda _: range(3), "there are no tiles"),
     ):
         arguments = kernel.arguments.copy()
         arguments[place] = change(arguments[place])

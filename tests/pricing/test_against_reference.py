@@ -30,7 +30,8 @@ def by_reference(pricer, scramble):
     points = map(tree.points, range(problem.steps))
     secondary = [(p.shocks[0].T.tolist(), p.weights[0].tolist()) for p in points]
     nodes = [nodes for nodes, _ in problem.sizes]
-    return Run(pricer.fund, pricer.economy, pricer.controls).solve(primary, secondary, nodes)
+    run = Run(pricer.fund, pricer.economy, pricer.controls)
+    return run.solve(primary, secondary, nodes, problem.tilt)
 
 
 def on_each_path(pricer):
@@ -94,11 +95,11 @@ def test_the_regression_spends_most_where_most_is_left(few_points_today, monkeyp
     fund, controls = funds.small_fund(funds.BENEFITS["collar"]), {"primary": 20, "secondary": 18}
     pricer = Pricer(fund, funds.economy(), **controls)
     sizes = [
-        (20, 36) if left >= 0.5 else (12, 36) if left >= 0.1 else (12, 18)
+        (12, 72 if left >= 0.6 else 36 if left >= 0.1 else 18)
         for left in Run(fund, pricer.economy, pricer.controls).forms.value_left()
     ]
     assert len(set(sizes[1:])) == 3
-    assert funds.simulated(pricer)[0].sizes == [(1, 36), *sizes[1:]]
+    assert funds.simulated(pricer)[0].sizes == [(1, 72), *sizes[1:]]
     check(fund, funds.economy(), "regression", **controls)
 
 

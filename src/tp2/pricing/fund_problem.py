@@ -10,26 +10,26 @@ import numpy as np
 from tp2._core.pricing import outlook, paths
 from tp2._frozen import Floats, Integers
 from tp2.pricing.controls import Controls
-from tp2.pricing.estimators import Regression
 from tp2.pricing.fund_arrays import FundArrays, asset_rows
 from tp2.pricing.problem import Outcomes, Workspace
 from tp2.pricing.sampling import Purpose, Sampler
+from tp2.pricing.tilt import Tilt
 
 FEATURES, COMMON_SHOCKS = 7, 8
 # Floors and caps bend the price along the year's inflation, implied inflation and real rates. So
 # the secondary points are turned to put these on the best Sobol dimensions, and they are stretched.
-_STRETCH = (1.3, 1.27, 1.1, 1.0, 1.0, 1.0, 1.0, 1.0)
+_STRETCH = (1.25, 1.22, 1.1, 1.0, 1.0, 1.0, 1.0, 1.0)
 # How many of those dimensions are treated as bent, from so many points up.
 _BENT = {128: 3, 64: 2, 0: 0}
 # Today has one node, and gives the hedge, so it can afford and needs many more points.
 _POINTS_TODAY = 1024
 # The regression spends most where most is at stake. While at least this share of the value is left,
-# it takes these multiples of the nodes and points; but it never cuts them below the fewest.
-_EFFORT = ((0.5, 1, 2), (0.1, 0.5, 2), (0.0005, 0.5, 1), (0.0, 0.5, 0.5))
-_FEWEST_NODES, _FEWEST_POINTS = 96, 32
-# Much of a floor's value lies on rare paths, where a quadratic fitted to likely ones goes astray.
-# So one primary path in so many has wider shocks in the first three of those directions.
-_WIDE_ONE_IN, WIDENING = 4, 1.8
+# it takes this multiple of the points; but it never cuts them below the fewest.
+_EFFORT = ((0.6, 4), (0.1, 2), (0.02, 1), (0.0, 0.5))
+_FEWEST_POINTS = 32
+# It has half as many nodes as primary paths, but does not cut them below the fewest. This share of
+# them are on tilted paths, which are simulated beside the primary ones.
+_FEWEST_NODES, _TILTED = 96, 2 / 3
 # The pot-years that are simulated between returns to Python, which can then hear an interruption.
 _POT_YEARS_AT_ONCE = 50_000_000
 
@@ -77,29 +77,18 @@ class FundProblem:
         nodes, points, method = self.controls.primary, self.controls.secondary, self.controls.method
         sizes = [(nodes, points)] * self.steps
         if method == "regression":
-            levels = [
-                (
-                    max(int(nodes * of_nodes), min(nodes, _FEWEST_NODES)),
-                    max(int(points * of_points), min(points, _FEWEST_POINTS)),
-                )
-                for _, of_nodes, of_points in _EFFORT
-            ]
-            passed = self.arrays.value_left[:, None] < [left for left, _, _ in _EFFORT]
-            sizes = [levels[level] for level in passed.sum(axis=1).tolist()]
+            nodes = max(nodes // 2, min(nodes, _FEWEST_NODES))
+            levels = [max(int(points * times), min(points, _FEWEST_POINTS)) for _, times in _EFFORT]
+            passed = self.arrays.value_left[:, None] < [left for left, _ in _EFFORT]
+            sizes = [(nodes, levels[level]) for level in passed.sum(axis=1).tolist()]
         return [(1, max(sizes[0][1], _POINTS_TODAY * (method != "published"))), *sizes[1:]]
 
-    @property
-    def wide_paths(self) -> int:
-        """How many of the first primary paths are drawn wide, for the regression alone."""
-        nodes = self.controls.primary
-        curved = nodes >= Regression.nodes_for_quadratic(FEATURES)
-        return nodes // _WIDE_ONE_IN if curved and self.controls.method == "regression" else 0
-
-    def wide_shocks(self, sampler: Sampler) -> Floats:
-        """(scrambles, years, common shocks, wide paths)."""
-        shocks = sampler.normals(Purpose.WIDE, range(self.steps), COMMON_SHOCKS, self.wide_paths)
-        shocks[:, :, :3] *= WIDENING
-        return self._turn @ shocks
+    @cached_property
+    def tilt(self) -> Tilt:
+        """How the paths of the nodes are drawn. Only the regression tilts any."""
+        nodes, rewarded = self.sizes[-1][0], self.controls.rule != "expected"
+        count = int(nodes * _TILTED) * (self.controls.method == "regression")
+        return Tilt.of(self.arrays.economy, self._turn.T[:3], count, nodes, rewarded)
 
     def shock_count(self, step: int) -> int:
         """The common shocks of a year, and its own ones."""
@@ -155,11 +144,13 @@ class Points:
 
 
 class FundTree:
-    """Paths of a fund and its economy. The first `nodes` of them in each year have a record.
+    """`count` real-world paths of a fund and its economy, after any tilted ones.
+
+    The first `nodes` paths in each year have a record.
 
     Attributes:
         records, record_at: What the secondary points need of each node, and where each year begins.
-        payments: (scrambles, paths, dates) all that is paid at each date, but not on wide paths.
+        payments: (scrambles, paths, dates) all that is paid at each date, but not on tilted paths.
     """
 
     def __init__(
@@ -173,7 +164,9 @@ class FundTree:
     ) -> None:
         self._problem, self._sampler, self._workspace = problem, sampler, workspace
         self._latest: tuple[int, Points, Floats] | None = None
-        self._wide = problem.wide_paths * (purpose is Purpose.PRIMARY)
+        tilt = problem.tilt
+        self._tilted = tilt.count * (purpose is Purpose.PRIMARY)
+        count += self._tilted
         self._nodes, self._common, self._own = nodes, *self._draw(purpose, count)
         scrambles, layout, tile = len(sampler.scrambles), problem.arrays.layout, paths.TILE
         tiles, recorded = -(-count // tile), -(-nodes // tile)
@@ -186,12 +179,13 @@ class FundTree:
         at_once = max(_POT_YEARS_AT_ONCE // work, 1) * sampler.threads
         for first in range(0, tiles, at_once):
             paths.walk(
-                layout, self._common, self._own, recorded, self.record_at, self._state_at,
-                self.records, self._states if self._states.size else None, payments,
+                layout, self._common, self._own, tilt.vectors, self._tilted / tilt.nodes, recorded,
+                self.record_at, self._state_at, self.records,
+                self._states if self._states.size else None, payments,
                 range(first, min(first + at_once, tiles)), sampler.threads,
             )  # fmt: skip
         payments[:, 0] += problem.arrays.due_today
-        self.payments = payments[..., self._wide :].transpose(0, 2, 1)
+        self.payments = payments[..., self._tilted :].transpose(0, 2, 1)
 
     def _draw(self, purpose: Purpose, count: int) -> tuple[Floats, Floats]:
         """The common shocks (scrambles, years, shocks, paths), and the own ones of every year."""
@@ -200,9 +194,9 @@ class FundTree:
         if problem.controls.method == "regression":
             # The own shocks are many and each matters little, so each is only stratified.
             own = sampler.normals(Purpose[f"{purpose.name}_OWN"], owns, 1, count)[:, :, 0]
-            common = sampler.normals(purpose, steps, COMMON_SHOCKS, count - self._wide)
-            if self._wide:
-                common = np.concatenate([problem.wide_shocks(sampler), common], axis=3)
+            common = sampler.normals(purpose, steps, COMMON_SHOCKS, count - self._tilted)
+            if self._tilted:
+                common = np.concatenate([problem.tilt.shocks(sampler, len(steps)), common], axis=3)
             return common, own
         years = [sampler.normals(purpose, n, problem.shock_count(n), count) for n in steps]
         common = np.stack([shocks[:, :COMMON_SHOCKS] for shocks in years], axis=1)
@@ -226,7 +220,7 @@ class FundTree:
         return tiles.reshape(len(tiles), -1, tiles.shape[3])[:, : self._nodes[date]]
 
     def field(self, date: int, name: str) -> Floats:
-        """(scrambles, nodes) their "rate", "proxy", "paid_now" or "ladder_price"."""
+        """(scrambles, nodes) one of their `paths.FIELDS`, such as "rate" or "proxy"."""
         place = paths.FIELDS[name]
         return self._fields(date, slice(place, place + 1))[..., 0]
 

@@ -31,7 +31,7 @@ from tp2.pricing.summary import summarise, warn_of_doubts
 _FEW_POINTS = 32
 # Noise in a fit's curvature looks like risk, and is charged for. This damps it, and fades as the
 # nodes grow. Its size was chosen on the example, to bring the default run near a much larger one.
-_CURVATURE_PRIOR = 0.04
+_CURVATURE_PRIOR = 0.002
 
 
 class Pricer:

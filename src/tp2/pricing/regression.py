@@ -15,7 +15,7 @@ from tp2._core.pricing import hedge, outlook
 from tp2.pricing.backward import Backward, Batch, Progress, Solution, require_finite
 from tp2.pricing.controls import LEFTOVER_SIGNS
 from tp2.pricing.estimators import Fit, PolynomialFit, Regression
-from tp2.pricing.fund_problem import COMMON_SHOCKS, FEATURES, WIDENING, FundProblem
+from tp2.pricing.fund_problem import COMMON_SHOCKS, FEATURES, FundProblem
 from tp2.pricing.problem import Workspace
 from tp2.pricing.rules import kernel_rule, market_weights
 from tp2.pricing.sampling import Sampler
@@ -69,8 +69,6 @@ class FundRegression(Backward):
                 market=market_weights(controls),
                 curved=nodes >= self.estimator.nodes_for_quadratic(FEATURES),
                 prior=self.estimator.prior,
-                wide=problem.wide_paths,
-                widening=WIDENING,
                 fitted=fitted,
                 today=today,
                 figures=figures,

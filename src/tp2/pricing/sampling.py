@@ -33,7 +33,8 @@ class Purpose(enum.IntEnum):
     FRESH = 3
     PRIMARY_OWN = 4
     FRESH_OWN = 5
-    WIDE = 6
+    TILTED = 6
+    OWN_DRIFT = 7
 
 
 def load_sobol(dimensions: int) -> None:

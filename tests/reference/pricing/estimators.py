@@ -39,7 +39,7 @@ def averaging(nodes, values, E, n=2, *, repaired=False):
 
 def regression(nodes, values, *, curved, prior=0.0, weights=None):
     """Ridge regression on standardised features. No estimate strays from the values' range by
-    more than twice its width."""
+    more than twice its width. With weights, it is shifted by what it misses at a node left out."""
     shape = [(fmean(x), pstdev(x)) for x in zip(*nodes, strict=True)]
     shape = {d: (mean, sd) for d, (mean, sd) in enumerate(shape) if sd > 1e-9 * abs(mean) + 1e-14}
 
@@ -48,13 +48,20 @@ def regression(nodes, values, *, curved, prior=0.0, weights=None):
         return [1.0, *z, *(a * b for i, a in enumerate(z) for b in z[i:] if curved)]
 
     columns, level = list(zip(*map(terms, nodes), strict=True)), fmean(values)
-    weights = weights if weights and any(weights) else [1.0] * len(nodes)
+    shifted = weights and any(weights)
+    weights = weights if shifted else [1.0] * len(nodes)
     scale = 1 / fmean(weights)
     weighted = [[scale * w * x for w, x in zip(weights, a, strict=True)] for a in columns]
     gram = [[dot(a, b) for b in columns] for a in weighted]
     for a in range(1, len(gram)):
         gram[a][a] += 1e-6 * len(nodes) + prior * (a > len(shape))
     beta = solve(gram, [dot(a, [value - level for value in values]) for a in weighted])
+    if shifted:
+        missed = [
+            (value - level - dot(beta, x)) / max(1 - scale * w * dot(x, solve(gram, x)), 0.1)
+            for x, value, w in zip(map(terms, nodes), values, weights, strict=True)
+        ]
+        level += fmean(missed, weights)
     width = max(values) - min(values)
     low, high = min(values) - 2 * width, max(values) + 2 * width
     return lambda x: min(max(level + dot(beta, terms(x)), low), high)

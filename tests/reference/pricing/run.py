@@ -1,9 +1,10 @@
 """A whole run of one scramble, on shocks that the caller gives."""
 
 import math
-from statistics import NormalDist, fmean, pstdev
+from statistics import NormalDist, fmean
 from typing import NamedTuple
 
+from tests.reference.pricing.algebra import dot
 from tests.reference.pricing.estimators import averaging, regression
 from tests.reference.pricing.hedge import Priced, price_year
 from tests.reference.pricing.liabilities import Liabilities
@@ -11,7 +12,6 @@ from tests.reference.pricing.proxy import ClosedForms
 
 # Seven features give a quadratic 36 coefficients, and each needs one and a half nodes.
 NODES_FOR_QUADRATIC = 54
-WIDENING, LONG_INFLATION = 1.8, 3
 
 
 class Found(NamedTuple):
@@ -30,12 +30,26 @@ def components(liabilities, state, assets):
     return [*prices, math.exp(state.chi), *liabilities.pensions(state)]
 
 
+def likelihood(path, tilt):
+    """The real-world density of a path's shocks, over that of the nodes' mixture of paths."""
+    if not path:
+        return 1.0
+    drift, t, normal = tilt.drift.tolist(), len(path), NormalDist().pdf
+    shocks = [(e, mean) for year in path for e, mean in zip(year, drift, strict=False)]
+    odds = math.prod(normal(e - mean) / normal(e) for e, mean in shocks)
+    for spread in tilt.spreads.tolist():
+        size = math.hypot(*spread)
+        total = math.fsum(dot(spread, year[:8]) - dot(spread, drift) for year in path) / size
+        own, none = (NormalDist(0, math.sqrt(t + (t * k) ** 2)).pdf(total) for k in (size, 0))
+        odds *= own / none
+    share = tilt.count / tilt.nodes
+    return 1 / (1 - share + share * odds)
+
+
 class Run:
     def __init__(self, fund, economy, controls):
         self.liabilities = Liabilities(fund, economy, by_life=controls.method == "regression")
         self.forms, self.controls = ClosedForms(self.liabilities), controls
-        curved = controls.method == "regression" and controls.primary >= NODES_FOR_QUADRATIC
-        self.wide = controls.primary // 4 * curved
 
     def seen(self, state):
         """What the estimator sees of a state, and the unit that it estimates the price in."""
@@ -45,29 +59,19 @@ class Run:
         unit = 1.0 if self.controls.method == "published" else self.forms.value(state).proxy
         return components(self.liabilities, state, self.controls.hedge_assets), unit
 
-    def emphasis(self, r, e):
-        """The year's deflator, less its convexity."""
-        market = self.liabilities.market
-        return market.deflator(r, e) * math.exp((market.k(r) * market.sM) ** 2 / 2)
-
-    def weighed_back(self, weights, inflation):
-        """The nodes are a mixture of wide paths and plain ones, and stand for plain ones."""
-        plain, share = inflation[self.wide :], self.wide / len(inflation)
-        if not share or pstdev(plain) < 1e-10:
-            return weights
-        usual, wide = (NormalDist(fmean(plain), pstdev(plain) * k).pdf for k in (1, WIDENING))
-        odds = [wide(x) / usual(x) for x in inflation]
-        return [w / (1 - share + share * odd) for w, odd in zip(weights, odds, strict=True)]
+    def deflator(self, r, e):
+        if self.controls.rule == "expected":
+            return math.exp(-r)
+        return self.liabilities.market.deflator(r, e)
 
     def fitted(self, states, prices, state_prices):
         controls = self.controls
         nodes, units = zip(*map(self.seen, states), strict=True)
         values = [price / unit if unit else 1.0 for price, unit in zip(prices, units, strict=True)]
         if controls.method == "regression":
-            weights = [math.sqrt(q * unit) for q, unit in zip(state_prices, units, strict=True)]
-            weights = self.weighed_back(weights, [x[LONG_INFLATION] for x in nodes])
+            weights = [q * unit for q, unit in zip(state_prices, units, strict=True)]
             curved = len(nodes) >= NODES_FOR_QUADRATIC
-            return regression(nodes, values, curved=curved, prior=0.04, weights=weights)
+            return regression(nodes, values, curved=curved, prior=0.002, weights=weights)
         repaired = controls.method == "averaging"
         mean = averaging(nodes, values, controls.neighbours, controls.power, repaired=repaired)
         return lambda x: min(max(mean(x), min(values)), max(values))
@@ -98,10 +102,10 @@ class Run:
         due = opening + (0 if state.t else closing)
         return priced._replace(price=due + forms.ladder_price(ladder) + priced.price)
 
-    def solve(self, primary, secondary, counts):
+    def solve(self, primary, secondary, counts, tilt):
         """`primary[t]` has a row of shocks a path; `secondary[t]` is (points, weights).
 
-        The first `counts[t]` paths have nodes.
+        The first `counts[t]` paths have nodes, and the first `tilt.count` were drawn tilted.
         """
         liabilities, T = self.liabilities, self.liabilities.T
         states = [[liabilities.today] * len(primary[0])]
@@ -110,15 +114,15 @@ class Run:
             moved = map(liabilities.step, states[t], primary[t])
             states.append([state for state, _ in moved])
             before = zip(state_prices[t], states[t], primary[t], strict=True)
-            state_prices.append([q * self.emphasis(state.Y_I[1], e) for q, state, e in before])
-        payments = [fmean(sum(liabilities.paid(s)) for s in at[self.wide :]) for at in states]
+            state_prices.append([q * self.deflator(state.Y_I[1], e) for q, state, e in before])
+        payments = [fmean(sum(liabilities.paid(s)) for s in at[tilt.count :]) for at in states]
         estimate, unhedged = None, [0.0] * T
         for t in reversed(range(T)):
             nodes = states[t][: counts[t]]
             priced = [self.price_node(state, *secondary[t], estimate) for state in nodes]
-            unhedged[t] = math.sqrt(math.fsum(p.s_eps**2 for p in priced) / len(priced))
+            odds = [likelihood([year[i] for year in primary[:t]], tilt) for i in range(counts[t])]
+            unhedged[t] = math.sqrt(fmean([p.s_eps**2 for p in priced], odds))
             if t:
-                estimate = self.fitted(
-                    nodes, [p.price for p in priced], state_prices[t][: counts[t]]
-                )
+                weights = [q * odd for q, odd in zip(state_prices[t], odds, strict=False)]
+                estimate = self.fitted(nodes, [p.price for p in priced], weights)
         return Found(priced[0], payments, unhedged)

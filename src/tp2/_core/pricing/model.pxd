@@ -15,8 +15,8 @@ cdef enum:
 # A node's record begins with the regression's features. Each field is LANES nodes in a row.
 cdef enum:
     SHORT_REAL, LONG_REAL, SHORT_INFLATION, LONG_INFLATION, GUARANTEES, SALARY_SHARE, MORTALITY
-    FEATURES = 7, PROXY = 7, PAID_NOW, RATE, LADDER_PRICE, EMPHASIS, DEFLATOR, SALARY_OFFSET
-    SALARY_DEVIATION, GAUGES_AT
+    FEATURES = 7, PROXY = 7, PAID_NOW, RATE, LADDER_PRICE, LIKELIHOOD, EMPHASIS, DEFLATOR
+    SALARY_OFFSET, SALARY_DEVIATION, GAUGES_AT
     CURVE_FEATURES = 4
 
 # The powers of the date of payment that the keys are made from.

@@ -27,8 +27,6 @@ def roll_back(
     market: Floats | None,
     curved: bool,
     prior: float,
-    wide: int,
-    widening: float,
     fitted: Floats,
     today: Floats,
     figures: Floats,

@@ -5,7 +5,7 @@ once, for each block of LANES secondary points.
 """
 
 from cython.parallel cimport prange
-from libc.math cimport exp, fabs, sqrt
+from libc.math cimport fabs, sqrt
 from libc.stdint cimport int64_t
 
 import numpy as np
@@ -16,9 +16,9 @@ from tp2._core.pricing.hedging cimport (
     HEDGE_AT, LEFTOVER_AT, MOST, PRICE_AT, Assets, Setting, measure, price_node,
 )
 from tp2._core.pricing.model cimport (
-    BETA, COMMON_SHOCKS, CONVEXITY, DEFLATOR, EMPHASIS, FEATURES, GAUGES_AT, LADDER_PRICE, LONG_INFLATION, MORTALITY,
-    MORTALITY_SHOCK, PAID_NOW, PROXY, RATE, RETURN_COLUMNS, SALARY_DEVIATION, SALARY_OFFSET,
-    SALARY_SHOCK, Index, Model, bond, exposed, key_count, read_model, record_width,
+    BETA, COMMON_SHOCKS, CONVEXITY, DEFLATOR, EMPHASIS, FEATURES, GAUGES_AT, LADDER_PRICE,
+    LIKELIHOOD, MORTALITY, MORTALITY_SHOCK, PAID_NOW, PROXY, RATE, RETURN_COLUMNS, SALARY_DEVIATION,
+    SALARY_OFFSET, SALARY_SHOCK, Index, Model, bond, exposed, key_count, read_model, record_width,
 )
 from tp2._core.pricing.proxy cimport appraise, exponent, read_gauges
 from tp2._core.pricing.quadratic cimport fit_quadratic, fitted_size, fitting_room, quadratic
@@ -167,9 +167,9 @@ def look_ahead(layout, int year, const double[:, :, :, :] records, Py_ssize_t fi
 cdef struct Pass:
     Setting setting
     const double *assets  # (assets, RETURN_COLUMNS)
-    Py_ssize_t nodes, wide
+    Py_ssize_t nodes
     bint matched, curved
-    double prior, widening
+    double prior
 
 
 cdef inline Py_ssize_t _pass_room(const Model *m, Py_ssize_t assets, Py_ssize_t nodes,
@@ -183,22 +183,6 @@ def scratch_size(layout, Py_ssize_t assets, Py_ssize_t nodes, Py_ssize_t points)
     cdef Model m
     read_model(layout, &m)
     return _pass_room(&m, assets, nodes, points)
-
-
-cdef void _weigh_back(const Pass *p, const double *inflation, double *emphasis) noexcept nogil:
-    """Divides each node's emphasis by how much likelier the wide paths make its long inflation."""
-    cdef Py_ssize_t node, plain = p.nodes - p.wide
-    cdef double mean = 0, variance = 0, gap, share = <double>p.wide / p.nodes
-    for node in range(p.wide, p.nodes):
-        mean += inflation[node * FEATURES]
-    mean /= plain
-    for node in range(p.wide, p.nodes):
-        variance += (inflation[node * FEATURES] - mean) ** 2
-    variance /= plain
-    cdef double steepness = (1 - p.widening ** -2) / (2 * variance)
-    for node in range(p.nodes if p.wide and variance > 1e-20 else 0):
-        gap = (inflation[node * FEATURES] - mean) ** 2
-        emphasis[node] /= 1 - share + share / p.widening * exp(min(gap * steepness, 50))
 
 
 cdef void _roll_year(const Model *m, const Pass *p, Py_ssize_t year, const double *records,
@@ -219,7 +203,7 @@ cdef void _roll_year(const Model *m, const Pass *p, Py_ssize_t year, const doubl
     cdef vd[WIDE] estimate
     cdef double[MOST + 1] scale
     cdef double[HEDGE_AT + MOST] priced
-    cdef double reward, price, unhedged = 0, level = 0, size = 0
+    cdef double reward, price, likelihood, total = 0, unhedged = 0, level = 0, size = 0
     cdef Assets assets
     for block in range(blocks(points)):
         first = block * LANES
@@ -254,11 +238,11 @@ cdef void _roll_year(const Model *m, const Pass *p, Py_ssize_t year, const doubl
         emphasis[node] = record[EMPHASIS * LANES]
         for a in range(FEATURES):
             features[node * FEATURES + a] = record[a * LANES]
-        unhedged += priced[<int>LEFTOVER_AT] * priced[<int>LEFTOVER_AT]
-        level, size = level + fabs(price), size + fabs(values[node])
-    figures[0], figures[1] = sqrt(unhedged / p.nodes), level / p.nodes
+        likelihood = record[LIKELIHOOD * LANES]
+        unhedged += likelihood * priced[<int>LEFTOVER_AT] * priced[<int>LEFTOVER_AT]
+        total, level, size = total + likelihood, level + likelihood * fabs(price), size + fabs(values[node])
+    figures[0], figures[1] = sqrt(unhedged / total), level / total
     if year:
-        _weigh_back(p, features + LONG_INFLATION, emphasis)
         figures[2] = p.nodes / (size + 1e-300) * fit_quadratic(
             features, values, emphasis, p.nodes, FEATURES, p.curved, p.prior,
             features + FEATURES * p.nodes, fitted)
@@ -270,17 +254,16 @@ cdef void _roll_year(const Model *m, const Pass *p, Py_ssize_t year, const doubl
 
 def roll_back(layout, years, Py_ssize_t nodes, records, record_at, shocks, weights, assets, *,
               int rule, bint matched, double leftover_sign, market, bint curved, double prior,
-              Py_ssize_t wide, double widening, fitted, today, figures, int threads):
+              fitted, today, figures, int threads):
     """Prices the first `nodes` of each scramble in some `years` (a range), from last to first.
 
     records, record_at: as `paths.walk` has them.
     shocks: (scrambles, years, COMMON_SHOCKS, points), with weights (scrambles, years, points).
     assets: (assets, 8) the hedge assets' returns.
-    wide: so many of the first nodes had shocks to inflation that were `widening` times as large.
     fitted: (all years, scrambles, a fitted row), read and written: the estimator of each year's nodes.
     today: (scrambles, columns of `hedge.price_nodes`), written if year 0 is among the years.
-    figures: (scrambles, all years, 3), written: the root mean square of the risk that is left, the
-        mean size of the prices, and what the fit leaves unexplained as a share of their size.
+    figures: (scrambles, all years, 3), written: the real-world root mean square of the risk that is
+        left and mean size of the prices, and what the fit leaves unexplained as a share of their size.
     """
     cdef Model m
     cdef Pass p
@@ -302,7 +285,6 @@ def roll_back(layout, years, Py_ssize_t nodes, records, record_at, shocks, weigh
     p.setting.assets, p.setting.rule, p.setting.points = len(assets), rule, points
     p.setting.correction, p.setting.leftover_sign, p.setting.market = 1, leftover_sign, doubles(market)
     p.assets, p.nodes, p.matched, p.curved, p.prior = doubles(assets), nodes, matched, curved, prior
-    p.wide, p.widening = min(max(wide, 0), nodes - 1), widening
     cdef const double[:, ::1] kept = records
     cdef const double[:, :, ::1] w = weights
     cdef double[:, :, ::1] fits = fitted, out = figures

@@ -8,6 +8,8 @@ def walk(
     layout: object,
     common: Floats,
     own: Floats,
+    tilt: Floats,
+    tilted: float,
     recorded: Integers,
     record_at: Integers,
     state_at: Integers,

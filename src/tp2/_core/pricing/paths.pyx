@@ -4,26 +4,31 @@ Records and states are held by year, then by tile of LANES paths, then by field,
 """
 
 from cython.parallel cimport prange
-from libc.math cimport sqrt
 from libc.stdint cimport int64_t
 from libc.string cimport memcpy
 
 import numpy as np
 
-from tp2._core.lanes cimport exp_of, magnitude, root_of, vd
+from tp2._core.lanes cimport exp_of, magnitude, vd
 from tp2._core.pricing.figures cimport LANES, WIDE, blocks, fill, store
 from tp2._core.pricing.model cimport (
-    COMMON_SHOCKS, EMPHASIS, FEATURES, GAUGES_AT, LADDER_PRICE, MARKET_SHOCKS, PAID_NOW, PROXY, RATE,
-    Model, exposed, read_model, record_width, reward_at, state_width,
+    COMMON_SHOCKS, EMPHASIS, FEATURES, GAUGES_AT, LADDER_PRICE, LIKELIHOOD, PAID_NOW, PROXY, RATE,
+    Model, read_model, record_width, state_width,
 )
 from tp2._core.pricing.recording cimport record_node
 from tp2._core.pricing.stepping cimport (
     Work, appraise_landed, new_work, paid_at_end, step, work_size,
 )
+from tp2._core.pricing.weighing cimport (
+    TILT_VECTORS, Tilt, Weights, likelihood, read_tilt, start_weights, weigh_year,
+)
 from tp2._core.tasks cimport SLACK, aligned, doubles, integers, require_shape, thread_number
 
 TILE = LANES
-FIELDS = {"proxy": PROXY, "paid_now": PAID_NOW, "rate": RATE, "ladder_price": LADDER_PRICE}
+FIELDS = {
+    "proxy": PROXY, "paid_now": PAID_NOW, "rate": RATE, "ladder_price": LADDER_PRICE,
+    "likelihood": LIKELIHOOD,
+}
 
 
 def sizes(layout):
@@ -40,6 +45,7 @@ cdef struct Walk:
     const int64_t *recorded   # (years,) how many tiles have a record
     const int64_t *record_at
     const int64_t *state_at
+    Tilt tilt
 
 
 cdef void _walk(const Model *m, const Walk *plan, Py_ssize_t tile, const double *common,
@@ -47,19 +53,19 @@ cdef void _walk(const Model *m, const Walk *plan, Py_ssize_t tile, const double 
                 double *payments) noexcept nogil:
     cdef Work w = new_work(m, scratch)
     cdef Py_ssize_t year, n, v, paths = plan.paths, first = tile * LANES
-    cdef vd[WIDE] paid, state_price  # the latter in logarithms
+    cdef vd[WIDE] paid
+    cdef Weights weights
+    cdef vd odds
     cdef vd *record = NULL
     cdef vd *following
-    cdef double[MARKET_SHOCKS] market
-    for n in range(MARKET_SHOCKS):
-        market[n] = 1 / sqrt(MARKET_SHOCKS)
     for n in range(state_width(m, 0)):
         fill(w.state + n * WIDE, 1, plan.today[n])
     fill(paid, 1, 0)
-    fill(state_price, 1, 0)
+    start_weights(&weights)
     if tile < plan.recorded[0]:
         record = <vd *>(records + tile * record_width(m, 0) * LANES)
         fill(record, GAUGES_AT, 0)
+        fill(record + LIKELIHOOD * WIDE, 1, 1)
     for year in range(m.years):
         following = NULL
         if year + 1 < m.years and tile < plan.recorded[year + 1]:
@@ -74,10 +80,12 @@ cdef void _walk(const Model *m, const Walk *plan, Py_ssize_t tile, const double 
             record_node(m, year, &w, record)
         if following != NULL:
             appraise_landed(m, year, &w, following)
+            weigh_year(m, &plan.tilt, w.state, w.shocks, &weights)
+            for v in range(WIDE):
+                following[LIKELIHOOD * WIDE + v] = odds = likelihood(&plan.tilt, &weights, v)
+                following[EMPHASIS * WIDE + v] = (odds * exp_of(weights.state_price[v])
+                                                  * magnitude(following[PROXY * WIDE + v]))
         for v in range(WIDE):
-            state_price[v] = state_price[v] - w.state[v] - reward_at(m, w.state[v]) * exposed(market, w.shocks + v)
-            if following != NULL:
-                following[EMPHASIS * WIDE + v] = root_of(exp_of(state_price[v]) * magnitude(following[PROXY * WIDE + v]))
             paid[v] = paid[v] + w.sums[m.indices * WIDE + v]
         store(payments + year * paths + first, paths - first, paid)
         for v in range(WIDE):
@@ -86,13 +94,14 @@ cdef void _walk(const Model *m, const Walk *plan, Py_ssize_t tile, const double 
     store(payments + m.years * paths + first, paths - first, paid)
 
 
-def walk(layout, common, own, recorded, record_at, state_at, records, states, payments, tiles,
-         int threads):
+def walk(layout, common, own, tilt, double tilted, recorded, record_at, state_at, records, states,
+         payments, tiles, int threads):
     """Takes some `tiles` (a range) of each scramble's paths from today to the last payment.
 
     common: (scrambles, years, COMMON_SHOCKS, paths) shocks.
     own: (scrambles, the own shocks of every year, paths).
-    recorded: (years,) how many tiles have a record.
+    tilt: (TILT_VECTORS, COMMON_SHOCKS) how the share `tilted` of the paths with a record were drawn.
+    recorded: (years,) how many tiles have a record; after the first year it may not grow.
     record_at, state_at: (years + 1,) where each year begins in a scramble's records and states.
     records, states: (scrambles, the last of those), written; the states may be None.
     payments: (scrambles, years + 1, paths), written.
@@ -105,6 +114,7 @@ def walk(layout, common, own, recorded, record_at, state_at, records, states, pa
     cdef Py_ssize_t record_size = record_at[m.years], state_size = state_at[m.years]
     require_shape("common", common, (scrambles, m.years, COMMON_SHOCKS, paths))
     require_shape("own", own, (scrambles, owns, paths))
+    require_shape("tilt", tilt, (TILT_VECTORS, COMMON_SHOCKS))
     require_shape("records", records, (scrambles, record_size))
     require_shape("states", states, (scrambles, state_size))
     require_shape("payments", payments, (scrambles, m.years + 1, paths))
@@ -112,6 +122,7 @@ def walk(layout, common, own, recorded, record_at, state_at, records, states, pa
         raise ValueError(f"there are no tiles {tiles} of {paths} paths")
     plan.paths, plan.today, plan.recorded = paths, doubles(layout.today), integers(recorded)
     plan.record_at, plan.state_at = integers(record_at), integers(state_at)
+    read_tilt(doubles(tilt), tilted, &plan.tilt)
     cdef const double *e = doubles(common)
     cdef const double *z = doubles(own)
     cdef double *to_records = <double *>doubles(records)

@@ -5,10 +5,11 @@ from libc.math cimport fabs, sqrt
 
 from tp2._core.cholesky cimport factor, solve
 from tp2._core.lanes cimport dot, dots, least, most, splat, vd
-from tp2._core.pricing.figures cimport WIDE
+from tp2._core.pricing.figures cimport LANES, WIDE, blocks, fill, load, store
 
 cdef enum:
     MOST_FEATURES = 32
+    MOST_TERMS = 36  # of a fit that has weights
 
 
 cdef extern from *:
@@ -16,6 +17,8 @@ cdef extern from *:
     const double RIDGE "1e-6"
     # A feature is constant if its standard deviation is below this share of its mean.
     const double CONSTANT "1e-9"
+    # One less a point's leverage is taken as at least this, or a lone point would be all noise.
+    const double LEAST_FREEDOM "0.1"
 
 
 cdef inline int term_count(int dims) noexcept nogil:
@@ -59,12 +62,42 @@ cdef inline void _design(const double *points, Py_ssize_t count, int dims, bint 
                     columns[linear[a] * count + i] * columns[linear[b] * count + i] if curved else 0)
 
 
+cdef inline double _missed(const double *columns, const double *lower, int terms, Py_ssize_t count,
+                           const double *weights, double scale, const double *residuals,
+                           double *spare) noexcept nogil:
+    """The weighted mean of what a fit to all the other points would miss at each one.
+
+    That is its residual over one less its leverage.
+    """
+    cdef vd[WIDE] solved, squares
+    cdef vd[MOST_TERMS][WIDE] earlier
+    cdef Py_ssize_t block, first, i, v
+    cdef int a, b
+    cdef double total = 0
+    for block in range(blocks(count)):
+        first = block * LANES
+        fill(squares, 1, 0)
+        for a in range(terms):
+            load(columns + a * count + first, count - first, solved)
+            for b in range(a):
+                for v in range(WIDE):
+                    solved[v] = solved[v] - lower[a * terms + b] * earlier[b][v]
+            for v in range(WIDE):
+                earlier[a][v] = solved[v] * lower[a * terms + a]
+                squares[v] = squares[v] + earlier[a][v] * earlier[a][v]
+        store(spare + first, count - first, squares)
+    for i in range(count):
+        total += weights[i] * residuals[i] / max(1 - scale * weights[i] * spare[i], LEAST_FREEDOM)
+    return total * scale / count
+
+
 cdef inline double fit_quadratic(const double *points, const double *values, const double *weights,
                                  Py_ssize_t count, int dims, bint curved, double prior,
                                  double *scratch, double *shape) noexcept nogil:
     """Writes a fitted row at `shape`, and gives the weighted root mean square of the residuals.
 
-    `weights` are relative, or NULL for equal ones.
+    `weights` are relative, or NULL for equal ones. If they are given, the fit is then shifted so
+    that it is right on their average at new points, and not only at its own.
     """
     cdef int terms = term_count(dims), a, b, linear = 1, later = dims
     cdef double *coefficients = shape + 2 * dims
@@ -102,7 +135,10 @@ cdef inline double fit_quadratic(const double *points, const double *values, con
     coefficients[0] += mean
     for i in range(count):
         weighted[i] = rest[i] * (weights[i] * (count / total) if total > 0 else 1)
-    return sqrt(dot(weighted, rest, count) / count)
+    cdef double misfit = sqrt(dot(weighted, rest, count) / count)
+    if total > 0:
+        coefficients[0] += _missed(columns, lower, terms, count, weights, count / total, rest, weighted)
+    return misfit
 
 
 cdef inline void quadratic(const double *fitted, int dims, vd *z, vd *out) noexcept nogil:
