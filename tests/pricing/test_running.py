@@ -259,4 +259,4 @@ def test_the_published_method_uses_the_same_secondary_points_every_year():
     tree = funds.simulated(pricer(method="published", neighbours=9))[1]
     assert np.array_equal(tree.points(0).shocks[:, :8], tree.points(3).shocks)
     tree = funds.simulated(pricer())[1]
-    assert not np.allclose(tree.points(1).shocks, tree.points(2).shocks)
+    assert not np.allclose(tree.points(1).shocks[..., :16], tree.points(2).shocks[..., :16])

@@ -62,18 +62,15 @@ cdef inline void _design(const double *points, Py_ssize_t count, int dims, bint 
                     columns[linear[a] * count + i] * columns[linear[b] * count + i] if curved else 0)
 
 
-cdef inline double _missed(const double *columns, const double *lower, int terms, Py_ssize_t count,
-                           const double *weights, double scale, const double *residuals,
-                           double *spare) noexcept nogil:
-    """The weighted mean of what a fit to all the other points would miss at each one.
-
-    That is its residual over one less its leverage.
-    """
+cdef inline void _leave_out(const double *columns, const double *lower, int terms, Py_ssize_t count,
+                            const double *weights, double scale, double *residuals,
+                            double *spare) noexcept nogil:
+    """Turns each residual into what a fit to all the other points would miss there, by dividing
+    it by one less the point's leverage."""
     cdef vd[WIDE] solved, squares
     cdef vd[MOST_TERMS][WIDE] earlier
     cdef Py_ssize_t block, first, i, v
     cdef int a, b
-    cdef double total = 0
     for block in range(blocks(count)):
         first = block * LANES
         fill(squares, 1, 0)
@@ -87,8 +84,7 @@ cdef inline double _missed(const double *columns, const double *lower, int terms
                 squares[v] = squares[v] + earlier[a][v] * earlier[a][v]
         store(spare + first, count - first, squares)
     for i in range(count):
-        total += weights[i] * residuals[i] / max(1 - scale * weights[i] * spare[i], LEAST_FREEDOM)
-    return total * scale / count
+        residuals[i] /= max(1 - scale * weights[i] * spare[i], LEAST_FREEDOM)
 
 
 cdef inline double fit_quadratic(const double *points, const double *values, const double *weights,
@@ -96,8 +92,9 @@ cdef inline double fit_quadratic(const double *points, const double *values, con
                                  double *scratch, double *shape) noexcept nogil:
     """Writes a fitted row at `shape`, and gives the weighted root mean square of the residuals.
 
-    `weights` are relative, or NULL for equal ones. If they are given, the fit is then shifted so
-    that it is right on their average at new points, and not only at its own.
+    `weights` are relative, or NULL for equal ones. If they are given, each residual is that of a
+    fit without its point, and the fit is shifted by their mean: so it is right on average at new
+    points, and not only at its own.
     """
     cdef int terms = term_count(dims), a, b, linear = 1, later = dims
     cdef double *coefficients = shape + 2 * dims
@@ -133,12 +130,13 @@ cdef inline double fit_quadratic(const double *points, const double *values, con
         for i in range(count):
             rest[i] -= coefficients[a] * columns[a * count + i]
     coefficients[0] += mean
+    if not total > 0:
+        return sqrt(dot(rest, rest, count) / count)
+    _leave_out(columns, lower, terms, count, weights, count / total, rest, weighted)
     for i in range(count):
-        weighted[i] = rest[i] * (weights[i] * (count / total) if total > 0 else 1)
-    cdef double misfit = sqrt(dot(weighted, rest, count) / count)
-    if total > 0:
-        coefficients[0] += _missed(columns, lower, terms, count, weights, count / total, rest, weighted)
-    return misfit
+        weighted[i] = rest[i] * weights[i]
+        coefficients[0] += weighted[i] / total
+    return sqrt(dot(weighted, rest, count) / total)
 
 
 cdef inline void quadratic(const double *fitted, int dims, vd *z, vd *out) noexcept nogil:
