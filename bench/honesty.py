@@ -1,4 +1,4 @@
-"""Whether the default price's 95% intervals hold a much larger run's price. Takes five minutes.
+"""Whether the default price's 95% intervals hold a much larger run's price. Takes eight minutes.
 
 None of the regression's settings was chosen on the funds of `untuned`.
 """
@@ -28,36 +28,38 @@ def people(seed, count, ages, statuses, **more):
 
 def untuned(example, scheme):
     """Funds, and the cases whose economies they are in."""
-    uk = Benefits(
-        increases=Increases(floor=0.0, cap=0.04),
-        revaluation=Increases(cap=0.035),
-        withdrawal=scheme.fund.benefits.withdrawal,
-        spouse=SpousePension(fraction=2 / 3, proportion_married=0.85, husband_older_by=2),
-        retirement=MortalityTable(58, [0.08] * 4 + [0.3] * 3 + [1.0]),
-        early_reduction=0.035,
-        lump_sum=2.25,
-    )
-    members = people(21, 1500, (30, 94), ["active", "deferred"], accrued_pension=7000)
-    yield "final salary, capped", replace(scheme.fund, members=members, benefits=uk), scheme
-
-    shared = Increases(share=0.8, floor=0.0)
-    average = Benefits(career_average=True, increases=shared, revaluation=Increases(cap=0.07))
-    members = people(22, 900, (38, 90), ["active", "active", "deferred"], accrued_pension=80)
-    yield "career average", replace(example.fund, members=members, benefits=average), example
-
-    members = people(23, 120, (35, 85), ["active", "deferred"], accrued_pension=5000)
-    parts = {"level": 0.25 * members.accrued_pension, "linked": 0.75 * members.accrued_pension}
+    members = people(31, 2500, (45, 97), ["deferred"], accrued_pension=4500)
+    parts = {"early": 0.4 * members.accrued_pension, "late": 0.6 * members.accrued_pension}
     tranches = {
-        "level": Tranche(increases=Increases.none(), normal_age=63),
-        "linked": Tranche(increases=Increases(floor=0.01, cap=0.06)),
+        "early": Tranche(increases=Increases(floor=0.03, cap=0.05), normal_age=62),
+        "late": Tranche(increases=Increases(floor=0.0, cap=0.03)),
     }
-    small = replace(
-        scheme.fund,
-        members=replace(members, tranches=parts),
-        benefits=replace(scheme.fund.benefits, tranches=tranches, death_lump_sum=5.0),
-        salaries=replace(scheme.fund.salaries, individual_volatility=tp2.AgeDecay(0.05)),
+    closed = Benefits(
+        tranches=tranches,
+        revaluation=Increases(cap=0.05),
+        spouse=SpousePension(fraction=0.55, proportion_married=0.75),
+        retirement=MortalityTable(60, [0.25, 0.1, 0.3, 0.1, 0.1, 1.0]),
+        early_reduction=0.045,
     )
-    yield "small, with two tranches", small, scheme
+    fund = replace(scheme.fund, members=replace(members, tranches=parts), benefits=closed)
+    yield "closed, with two collars", fund, scheme
+
+    partly = Benefits(
+        increases=Increases(share=0.9, floor=0.0, cap=0.1),
+        withdrawal=scheme.fund.benefits.withdrawal,
+        lump_sum=1.5,
+        death_lump_sum=3.0,
+    )
+    members = people(32, 700, (26, 88), ["active"], accrued_pension=60)
+    yield "open, final salary", replace(example.fund, members=members, benefits=partly), example
+
+    average = Benefits(
+        career_average=True,
+        increases=Increases(floor=0.0, cap=0.045),
+        revaluation=Increases(floor=0.0, cap=0.04),
+    )
+    members = people(33, 80, (24, 52), ["active", "deferred", "deferred"], accrued_pension=2500)
+    yield "small and young", replace(scheme.fund, members=members, benefits=average), scheme
 
 
 def coverage(name, pricer):

@@ -11,20 +11,25 @@ from libc.stdint cimport int64_t
 import numpy as np
 
 from tp2._core.lanes cimport exp_array, exp_of, least, most, splat, vd
+from tp2._core.pricing.expanding cimport (
+    Expansion, centre_on, estimate_at, is_sum, read_fit, tabulate_points,
+)
 from tp2._core.pricing.figures cimport LANES, WIDE, blocks, fill, load, store, take
 from tp2._core.pricing.hedging cimport (
     HEDGE_AT, LEFTOVER_AT, MOST, PRICE_AT, Assets, Setting, measure, price_node,
 )
 from tp2._core.pricing.model cimport (
-    BETA, COMMON_SHOCKS, CONVEXITY, DEFLATOR, EMPHASIS, FEATURES, GAUGES_AT, LADDER_PRICE,
-    LIKELIHOOD, MORTALITY, MORTALITY_SHOCK, PAID_NOW, PROXY, RATE, RETURN_COLUMNS, SALARY_DEVIATION,
-    SALARY_OFFSET, SALARY_SHOCK, Index, Model, bond, exposed, key_count, read_model, record_width,
+    BETA, COMMON_SHOCKS, CONVEXITY, CURVE_FEATURES, DEFLATOR, EMPHASIS, FEATURES, GAUGES_AT,
+    LADDER_PRICE, LIKELIHOOD, MORTALITY, MORTALITY_SHOCK, PAID_NOW, PROXY, RATE, RETURN_COLUMNS,
+    SALARY_DEVIATION, SALARY_OFFSET, SALARY_SHOCK, Index, Model, bond, exposed, key_count, read_model,
+    record_width,
 )
 from tp2._core.pricing.proxy cimport appraise, exponent, read_gauges
-from tp2._core.pricing.quadratic cimport fit_quadratic, fitted_size, fitting_room, quadratic
+from tp2._core.pricing.quadratic cimport fit_quadratic, fitted_size, fitting_room
 from tp2._core.tasks cimport SLACK, aligned, doubles, integers, require_shape, thread_number
 
-# A block's table has a record's fields: what the shocks add to each, or multiply it by.
+# A block's table has a record's fields: what the shocks add to each, or multiply it by. The
+# backward pass then turns its first fields into the terms of `expanding.pxd`.
 cdef enum:
     SALARY_NORMAL = SALARY_DEVIATION
     PAID_NEXT = PROXY + 1, LADDER_VALUE, OUTCOMES
@@ -70,6 +75,8 @@ cdef vd *_tabulate(const Model *m, Py_ssize_t year, const double *shocks, Py_ssi
                     if curve < m.curves and n < rungs:
                         ladder[(curve * rungs + n) * WIDE + v] = exp_of(gain)
         read_gauges(m, curves, table + GAUGES_AT * WIDE)
+        for n in range(CURVE_FEATURES * WIDE):
+            table[n] = table[GAUGES_AT * WIDE + n]
         for n in range(key_count(m, year)):
             exponent(m, year, n, curves, 0, keys + n * WIDE)
             for v in range(WIDE):
@@ -80,7 +87,8 @@ cdef vd *_tabulate(const Model *m, Py_ssize_t year, const double *shocks, Py_ssi
 
 cdef inline void _look(const Model *m, Py_ssize_t year, const double *record, const vd *table,
                        vd *scratch, vd *out) noexcept nogil:
-    """Writes the OUTCOMES of one node, whose fields are LANES apart, at one block of points."""
+    """Writes the OUTCOMES of one node, whose fields are LANES apart, at one block of points; but
+    not the features that are sums."""
     cdef Py_ssize_t rises = GAUGES_AT + m.gauges, paid = rises + m.indices, keys = paid + m.indices
     cdef Py_ssize_t n, v, ladder = keys + key_count(m, year)
     cdef vd *growth = take(&scratch, m.indices)
@@ -107,27 +115,38 @@ cdef inline void _look(const Model *m, Py_ssize_t year, const double *record, co
             total[v] = total[v] + record[(paid + n) * LANES] * grown[v]
     for v in range(WIDE):
         out[PAID_NEXT * WIDE + v], total[v] = total[v], splat(0)
-        out[MORTALITY * WIDE + v] = record[MORTALITY * LANES] + table[MORTALITY * WIDE + v]
     for n in range(ladder, ladder + m.curves * m.year[year].rungs):
         for v in range(WIDE):
             total[v] = total[v] + record[n * LANES] * table[n * WIDE + v]
     for v in range(WIDE):
         out[LADDER_VALUE * WIDE + v] = total[v]
-    for n in range(m.gauges):
+    for n in range(CURVE_FEATURES, m.gauges):
         for v in range(WIDE):
             gauges[n * WIDE + v] = record[(GAUGES_AT + n) * LANES] + table[(GAUGES_AT + n) * WIDE + v]
     appraise(m, year, record + keys * LANES, LANES, table + keys * WIDE, growth, gauges, scratch, out)
+
+
+cdef inline void _node_parts(const double *record, double *parts) noexcept nogil:
+    """What the features that are sums will be at the year's end, with no shock."""
+    cdef Py_ssize_t n
+    for n in range(FEATURES):
+        parts[n] = record[(GAUGES_AT + n if n < CURVE_FEATURES else n) * LANES]
 
 
 cdef void _look_ahead(const Model *m, Py_ssize_t year, const double *record, const vd *tables,
                       Py_ssize_t points, vd *scratch, double *features, double *values,
                       Py_ssize_t stride) noexcept nogil:
     cdef vd[OUTCOMES][WIDE] out
-    cdef Py_ssize_t block, first, n
+    cdef double[FEATURES] parts
+    cdef const vd *table
+    cdef Py_ssize_t block, first, n, v
+    _node_parts(record, parts)
     for block in range(blocks(points)):
-        first = block * LANES
-        _look(m, year, record, tables + block * record_width(m, year) * WIDE, scratch, out[0])
+        first, table = block * LANES, tables + block * record_width(m, year) * WIDE
+        _look(m, year, record, table, scratch, out[0])
         for n in range(FEATURES):
+            for v in range(WIDE if is_sum(n) else 0):
+                out[n][v] = parts[n] + table[n * WIDE + v]
             store(features + n * points + first, points - first, out[n])
         for n in range(OUTCOMES - FEATURES):
             store(values + n * stride + first, points - first, out[FEATURES + n])
@@ -204,9 +223,15 @@ cdef void _roll_year(const Model *m, const Pass *p, Py_ssize_t year, const doubl
     cdef double[MOST + 1] scale
     cdef double[HEDGE_AT + MOST] priced
     cdef double reward, price, likelihood, total = 0, unhedged = 0, level = 0, size = 0
+    cdef double[FEATURES] parts
     cdef Assets assets
+    cdef Expansion fit
+    if later != NULL:
+        read_fit(later, &fit)
     for block in range(blocks(points)):
         first = block * LANES
+        if later != NULL:
+            tabulate_points(&fit, tables + block * width * WIDE)
         for a in range(6):
             load(shocks + a * points + first, points - first, out[a])
         for a in range(count):
@@ -218,11 +243,15 @@ cdef void _roll_year(const Model *m, const Pass *p, Py_ssize_t year, const doubl
     fill(estimate, 1, 0)
     for node in range(p.nodes):
         record = records + node // LANES * width * LANES + node % LANES
+        if later != NULL:
+            _node_parts(record, parts)
+            centre_on(&fit, parts)
         for block in range(blocks(points)):
             first = block * LANES
             _look(m, year, record, tables + block * width * WIDE, spare, out[0])
             if later != NULL:
-                quadratic(later, FEATURES, out[0], estimate)
+                for v in range(WIDE):
+                    estimate[v] = estimate_at(&fit, tables + block * width * WIDE + v, out[0] + v)
             for v in range(WIDE):
                 (<vd *>(target + first))[v] = (out[<int>PAID_NEXT][v] - out[<int>LADDER_VALUE][v] * <double>p.matched
                                                + estimate[v] * out[<int>PROXY][v])

@@ -2,9 +2,7 @@
 
 from tp2._core.lanes cimport least, magnitude, most, splat, vd
 from tp2._core.pricing.figures cimport WIDE
-from tp2._core.pricing.model cimport (
-    CURVE_FEATURES, GUARANTEES, PROXY, SALARY_SHARE, Key, Model, Option, key_count,
-)
+from tp2._core.pricing.model cimport GUARANTEES, PROXY, SALARY_SHARE, Key, Model, Option, key_count
 
 
 cdef inline void read_gauges(const Model *m, const vd *curves, vd *gauges) noexcept nogil:
@@ -58,7 +56,7 @@ cdef inline void _value_option(const Option *option, const vd *gauges, vd *out) 
 cdef inline void appraise(const Model *m, Py_ssize_t year, const double *scales, Py_ssize_t stride,
                           const vd *keys, const vd *growth, const vd *gauges, vd *options,
                           vd *out) noexcept nogil:
-    """Writes the features but chi, and the proxy, at the year's end.
+    """Writes the proxy at the year's end, and the two features that are shares of it.
 
     With no floor or cap, a key is worth its entry in `scales`, times that in `keys`, times the
     `growth` of its index. `options` is scratch.
@@ -90,8 +88,6 @@ cdef inline void appraise(const Model *m, Py_ssize_t year, const double *scales,
         if key[k].index == m.salary_index:
             for v in range(WIDE):
                 salaried[v] = salaried[v] + value[v]
-    for n in range(CURVE_FEATURES * WIDE):
-        out[n] = gauges[n]
     for v in range(WIDE):
         x[v] = magnitude(total[v]) + 1e-300
         out[GUARANTEES * WIDE + v] = (total[v] - plain[v]) / (x[v] + magnitude(plain[v]))

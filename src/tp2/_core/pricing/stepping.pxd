@@ -3,8 +3,8 @@
 from tp2._core.lanes cimport exp_of, least, most, splat, vd
 from tp2._core.pricing.figures cimport WIDE, fill, load, take
 from tp2._core.pricing.model cimport (
-    COMMON_SHOCKS, MORTALITY, MORTALITY_SHOCK, POWERS, SALARY_SHOCK, Index, Model, Run, bond,
-    exposed, key_count, premium, reward_at,
+    COMMON_SHOCKS, CURVE_FEATURES, MORTALITY, MORTALITY_SHOCK, POWERS, SALARY_SHOCK, Index, Model,
+    Run, bond, exposed, key_count, premium, reward_at,
 )
 from tp2._core.pricing.proxy cimport appraise, exponent, read_gauges
 
@@ -255,5 +255,7 @@ cdef inline void appraise_landed(const Model *m, Py_ssize_t year, Work *w, vd *o
         for v in range(WIDE):
             w.keys[n * WIDE + v] = exp_of(w.keys[n * WIDE + v]) * key_amount(m, key, w.sums + v)
     appraise(m, year, &one, 0, w.keys, w.growth, w.gauges, w.options, out)
+    for n in range(CURVE_FEATURES * WIDE):
+        out[n] = w.gauges[n]
     for v in range(WIDE):
         out[MORTALITY * WIDE + v] = w.landed[2 * m.terms * WIDE + v]
