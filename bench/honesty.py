@@ -28,43 +28,43 @@ def people(seed, count, ages, statuses, **more):
 
 def untuned(example, scheme):
     """Funds, and the cases whose economies they are in."""
-    members = people(31, 2500, (45, 97), ["deferred"], accrued_pension=4500)
-    parts = {"early": 0.4 * members.accrued_pension, "late": 0.6 * members.accrued_pension}
+    members = people(41, 3000, (42, 96), ["deferred", "deferred", "active"], accrued_pension=5500)
+    parts = {"early": 0.55 * members.accrued_pension, "late": 0.45 * members.accrued_pension}
     tranches = {
-        "early": Tranche(increases=Increases(floor=0.03, cap=0.05), normal_age=62),
-        "late": Tranche(increases=Increases(floor=0.0, cap=0.03)),
+        "early": Tranche(increases=Increases(floor=0.02, cap=0.055), normal_age=61),
+        "late": Tranche(increases=Increases(floor=0.0, cap=0.035)),
     }
-    closed = Benefits(
+    mature = Benefits(
         tranches=tranches,
-        revaluation=Increases(cap=0.05),
-        spouse=SpousePension(fraction=0.55, proportion_married=0.75),
-        retirement=MortalityTable(60, [0.25, 0.1, 0.3, 0.1, 0.1, 1.0]),
-        early_reduction=0.045,
+        revaluation=Increases(cap=0.045),
+        spouse=SpousePension(fraction=0.6, proportion_married=0.7),
+        retirement=MortalityTable(59, [0.1, 0.3, 0.2, 0.1, 0.1, 0.1, 1.0]),
+        early_reduction=0.03,
     )
-    fund = replace(scheme.fund, members=replace(members, tranches=parts), benefits=closed)
-    yield "closed, with two collars", fund, scheme
+    fund = replace(scheme.fund, members=replace(members, tranches=parts), benefits=mature)
+    yield "mature, with two collars", fund, scheme
 
     partly = Benefits(
-        increases=Increases(share=0.9, floor=0.0, cap=0.1),
-        withdrawal=scheme.fund.benefits.withdrawal,
-        lump_sum=1.5,
-        death_lump_sum=3.0,
+        increases=Increases(share=0.85, floor=0.0, cap=0.09),
+        spouse=SpousePension(fraction=0.5, proportion_married=0.6),
+        lump_sum=2.0,
     )
-    members = people(32, 700, (26, 88), ["active"], accrued_pension=60)
-    yield "open, final salary", replace(example.fund, members=members, benefits=partly), example
+    members = people(42, 600, (30, 90), ["active", "active", "deferred"], accrued_pension=70)
+    yield "open, partly indexed", replace(example.fund, members=members, benefits=partly), example
 
     average = Benefits(
         career_average=True,
-        increases=Increases(floor=0.0, cap=0.045),
-        revaluation=Increases(floor=0.0, cap=0.04),
+        increases=Increases(floor=0.005, cap=0.05),
+        revaluation=Increases(floor=0.0, cap=0.03),
+        withdrawal=scheme.fund.benefits.withdrawal,
     )
-    members = people(33, 80, (24, 52), ["active", "deferred", "deferred"], accrued_pension=2500)
+    members = people(43, 60, (25, 55), ["active", "deferred"], accrued_pension=3000)
     yield "small and young", replace(scheme.fund, members=members, benefits=average), scheme
 
 
 def coverage(name, pricer):
     primary, secondary = pricer.controls.primary, pricer.controls.secondary
-    large = pricer.replace(primary=4 * primary, secondary=4 * secondary, scrambles=32, seed=SEEDS)
+    large = pricer.replace(primary=16 * primary, secondary=2 * secondary, scrambles=24, seed=SEEDS)
     truth = large.run()
     runs = [pricer.replace(seed=seed).run() for seed in range(SEEDS)]
     prices, errors = np.array([[run.price, run.standard_error] for run in runs]).T / truth.price

@@ -105,7 +105,9 @@ def main():
                 )
         print_table([words, "Deterministic", "Printed", "`published`, reduced", "Converged"], rows)
 
-    changes = zip(moves[0].index[1:11], printed("sensitivities")["price_change_percent"], strict=True)
+    changes = zip(
+        moves[0].index[1:11], printed("sensitivities")["price_change_percent"], strict=True
+    )
     print_table(
         ["Change", "Printed", "`published`, reduced", "Converged"],
         [

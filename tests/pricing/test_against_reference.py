@@ -95,7 +95,7 @@ def test_the_regression_spends_most_where_most_is_left(few_points_today, monkeyp
     fund, controls = funds.small_fund(funds.BENEFITS["collar"]), {"primary": 20, "secondary": 18}
     pricer = Pricer(fund, funds.economy(), **controls)
     sizes = [
-        (12, 72 if left >= 0.6 else 36 if left >= 0.1 else 18)
+        (12, 72 if left >= 0.12 else 36 if left >= 0.03 else 18)
         for left in Run(fund, pricer.economy, pricer.controls).forms.value_left()
     ]
     assert len(set(sizes[1:])) == 3

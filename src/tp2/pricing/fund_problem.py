@@ -25,11 +25,13 @@ _BENT = {128: 3, 64: 2, 0: 0}
 _POINTS_TODAY = 1024
 # The regression spends most where most is at stake. While at least this share of the value is left,
 # it takes this multiple of the points; but it never cuts them below the fewest.
-_EFFORT = ((0.6, 4), (0.1, 2), (0.02, 1), (0.0, 0.5))
+_EFFORT = ((0.12, 4), (0.03, 2), (0.002, 1), (0.0, 0.5))
 _FEWEST_POINTS = 32
-# It has half as many nodes as primary paths, but does not cut them below the fewest. This share of
-# them are on tilted paths, which are simulated beside the primary ones.
-_FEWEST_NODES, _TILTED = 96, 2 / 3
+# Too few points leave a bias, and too few nodes only noise. So it has this many nodes for each
+# primary path, but does not cut them below the fewest.
+_NODES, _FEWEST_NODES = 5 / 12, 80
+# This share of the nodes are on tilted paths, which are simulated beside the primary ones.
+_TILTED = 2 / 3
 # The pot-years that are simulated between returns to Python, which can then hear an interruption.
 _POT_YEARS_AT_ONCE = 50_000_000
 
@@ -77,7 +79,7 @@ class FundProblem:
         nodes, points, method = self.controls.primary, self.controls.secondary, self.controls.method
         sizes = [(nodes, points)] * self.steps
         if method == "regression":
-            nodes = max(nodes // 2, min(nodes, _FEWEST_NODES))
+            nodes = max(int(nodes * _NODES), min(nodes, _FEWEST_NODES))
             levels = [max(int(points * times), min(points, _FEWEST_POINTS)) for _, times in _EFFORT]
             passed = self.arrays.value_left[:, None] < [left for left, _ in _EFFORT]
             sizes = [(nodes, levels[level]) for level in passed.sum(axis=1).tolist()]

@@ -58,7 +58,7 @@ def regression(nodes, values, *, curved, prior=0.0, weights=None):
     beta = solve(gram, [dot(a, [value - level for value in values]) for a in weighted])
     if shifted:
         missed = [
-            (value - level - dot(beta, x)) / max(1 - scale * w * dot(x, solve(gram, x)), 0.1)
+            (value - level - dot(beta, x)) / max(1 - scale * w * dot(x, solve(gram, x)), 0.07)
             for x, value, w in zip(map(terms, nodes), values, weights, strict=True)
         ]
         level += fmean(missed, weights)

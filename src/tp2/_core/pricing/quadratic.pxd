@@ -18,7 +18,7 @@ cdef extern from *:
     # A feature is constant if its standard deviation is below this share of its mean.
     const double CONSTANT "1e-9"
     # One less a point's leverage is taken as at least this, or a lone point would be all noise.
-    const double LEAST_FREEDOM "0.1"
+    const double LEAST_FREEDOM "0.07"
 
 
 cdef inline int term_count(int dims) noexcept nogil:
