@@ -90,8 +90,7 @@ class Backward:
         problem, controls = self.problem, self.controls
         by_paths = _BATCH_DOUBLES // (controls.primary * problem.path_size)
         by_points = _BLOCK_DOUBLES // (controls.secondary * problem.point_size)
-        batches = -(-controls.scrambles // max(1, min(by_paths, by_points)))
-        return -(-controls.scrambles // batches)
+        return even_share(controls.scrambles, max(1, min(by_paths, by_points)))
 
     @property
     def _node_size(self) -> int:
@@ -168,6 +167,11 @@ def require_finite(figures: Floats, step: int) -> None:
             "the simulated values overflow; look for a volatility, loading or growth "
             "rate that is far too large",
         )
+
+
+def even_share(total: int, most: int) -> int:
+    """The size of the fewest parts of at most `most`, made as even as they can be."""
+    return -(-total // -(-total // most))
 
 
 def part_of(progress: Progress | None, start: float, end: float) -> Progress | None:

@@ -1,6 +1,8 @@
 """The regression's backward pass for a fund, in one kernel.
 
-It gives what `Backward` does. A scramble is one thread's task, so no outcome is ever stored.
+A year of a scramble is one thread's task, so no outcome is ever stored. One scramble has too few
+nodes for a quadratic, whose noise would be charged for as risk. So a pool of scrambles shares its
+curvature. Each keeps its own plane, through which its noise reaches its price and so the error.
 """
 
 from __future__ import annotations
@@ -12,7 +14,7 @@ from itertools import groupby
 import numpy as np
 
 from tp2._core.pricing import hedge, outlook
-from tp2.pricing.backward import Backward, Batch, Progress, Solution, require_finite
+from tp2.pricing.backward import Backward, Batch, Progress, Solution, even_share, require_finite
 from tp2.pricing.controls import LEFTOVER_SIGNS
 from tp2.pricing.estimators import Fit, PolynomialFit, Regression
 from tp2.pricing.fund_problem import COMMON_SHOCKS, FEATURES, FundProblem
@@ -22,6 +24,8 @@ from tp2.pricing.sampling import Sampler
 
 # The points that a thread prices between returns to Python, which can then hear an interruption.
 _POINTS_AT_ONCE = 2_000_000
+# A pool has about so many nodes, if there are the scrambles and the memory.
+_POOLED_NODES = 640
 
 
 @dataclass(frozen=True)
@@ -32,16 +36,23 @@ class FundRegression(Backward):
     estimator: Regression
 
     @property
+    def _pool(self) -> int:
+        """How many scrambles share their curvature. It does not depend on the threads."""
+        most = min(super()._batch_size, -(-_POOLED_NODES // self.problem.sizes[-1][0]))
+        return even_share(self.controls.scrambles, most)
+
+    @property
     def _batch_size(self) -> int:
-        return min(super()._batch_size, self.threads)
+        pool = self._pool
+        return pool * min(super()._batch_size // pool, -(-self.threads // pool))
 
     def _spans(self) -> Iterator[range]:
         """Years of one size, from last to first."""
-        problem = self.problem
+        problem, tasks = self.problem, -(-self._batch_size // self.threads)
         for (nodes, points), group in groupby(
             range(problem.steps)[::-1], problem.sizes.__getitem__
         ):
-            steps, most = list(group), max(_POINTS_AT_ONCE // (nodes * points), 1)
+            steps, most = list(group), max(_POINTS_AT_ONCE // (nodes * points * tasks), 1)
             for last in steps[::most]:
                 yield range(max(last - most + 1, steps[-1]), last + 1)
 
@@ -69,6 +80,7 @@ class FundRegression(Backward):
                 market=market_weights(controls),
                 curved=nodes >= self.estimator.nodes_for_quadratic(FEATURES),
                 prior=self.estimator.prior,
+                pool=self._pool,
                 fitted=fitted,
                 today=today,
                 figures=figures,

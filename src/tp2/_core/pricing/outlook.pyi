@@ -27,6 +27,7 @@ def roll_back(
     market: Floats | None,
     curved: bool,
     prior: float,
+    pool: int,
     fitted: Floats,
     today: Floats,
     figures: Floats,

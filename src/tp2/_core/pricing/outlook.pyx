@@ -24,8 +24,9 @@ from tp2._core.pricing.model cimport (
     SALARY_DEVIATION, SALARY_OFFSET, SALARY_SHOCK, Index, Model, bond, exposed, key_count, read_model,
     record_width,
 )
+from tp2._core.pricing.pooling cimport EVIDENCE, give_evidence, take_evidence
 from tp2._core.pricing.proxy cimport appraise, exponent, read_gauges
-from tp2._core.pricing.quadratic cimport fit_quadratic, fitted_size, fitting_room
+from tp2._core.pricing.quadratic cimport Fitting, fitted_size, fitting_in, fitting_room, pose, settle
 from tp2._core.tasks cimport SLACK, aligned, doubles, integers, require_shape, thread_number
 
 # A block's table has a record's fields: what the shocks add to each, or multiply it by. The
@@ -188,13 +189,11 @@ cdef struct Pass:
     const double *assets  # (assets, RETURN_COLUMNS)
     Py_ssize_t nodes
     bint matched, curved
-    double prior
 
 
 cdef inline Py_ssize_t _pass_room(const Model *m, Py_ssize_t assets, Py_ssize_t nodes,
                                   Py_ssize_t points) noexcept nogil:
-    return (_table_room(m, points) + (2 * assets + 2) * (points + LANES) + (FEATURES + 2) * nodes
-            + fitting_room(FEATURES, nodes) + SLACK)
+    return _table_room(m, points) + (2 * assets + 2) * (points + LANES) + (FEATURES + 2) * nodes + SLACK
 
 
 def scratch_size(layout, Py_ssize_t assets, Py_ssize_t nodes, Py_ssize_t points):
@@ -206,8 +205,8 @@ def scratch_size(layout, Py_ssize_t assets, Py_ssize_t nodes, Py_ssize_t points)
 
 cdef void _roll_year(const Model *m, const Pass *p, Py_ssize_t year, const double *records,
                      const double *shocks, const double *weights, const double *later, double *scratch,
-                     double *fitted, double *today, double *figures) noexcept nogil:
-    """Prices one scramble's nodes, given the fit of a year `later` (or NULL), and fits to them."""
+                     Fitting fitting, double *evidence, double *today, double *figures) noexcept nogil:
+    """Prices one scramble's nodes, given the fit of a year `later` (or NULL), and poses theirs."""
     cdef Py_ssize_t points = p.setting.points, count = p.setting.assets, width = record_width(m, year)
     cdef Py_ssize_t node, block, first, a, v
     cdef vd *tables = <vd *>scratch
@@ -272,23 +271,31 @@ cdef void _roll_year(const Model *m, const Pass *p, Py_ssize_t year, const doubl
         total, level, size = total + likelihood, level + likelihood * fabs(price), size + fabs(values[node])
     figures[0], figures[1] = sqrt(unhedged / total), level / total
     if year:
-        figures[2] = p.nodes / (size + 1e-300) * fit_quadratic(
-            features, values, emphasis, p.nodes, FEATURES, p.curved, p.prior,
-            features + FEATURES * p.nodes, fitted)
+        figures[2] = p.nodes / (size + 1e-300)
+        pose(&fitting, features, values, emphasis, p.curved)
+        give_evidence(&fitting, evidence)
     else:
         priced[<int>PRICE_AT] = price
         for a in range(HEDGE_AT + count):
             today[a] = priced[a]
 
 
+cdef double _settle_year(Fitting fitting, const double *evidence, Py_ssize_t scramble, Py_ssize_t scrambles,
+                         Py_ssize_t pool, double prior) noexcept nogil:
+    cdef Py_ssize_t first = scramble - scramble % pool
+    take_evidence(&fitting, evidence + first * EVIDENCE, min(pool, scrambles - first), scramble - first)
+    return settle(&fitting, prior, True)
+
+
 def roll_back(layout, years, Py_ssize_t nodes, records, record_at, shocks, weights, assets, *,
               int rule, bint matched, double leftover_sign, market, bint curved, double prior,
-              fitted, today, figures, int threads):
+              Py_ssize_t pool, fitted, today, figures, int threads):
     """Prices the first `nodes` of each scramble in some `years` (a range), from last to first.
 
     records, record_at: as `paths.walk` has them.
     shocks: (scrambles, years, COMMON_SHOCKS, points), with weights (scrambles, years, points).
     assets: (assets, 8) the hedge assets' returns.
+    pool: so many scrambles in a row share their fits' curvature.
     fitted: (all years, scrambles, a fitted row), read and written: the estimator of each year's nodes.
     today: (scrambles, columns of `hedge.price_nodes`), written if year 0 is among the years.
     figures: (scrambles, all years, 3), written: the real-world root mean square of the risk that is
@@ -307,20 +314,31 @@ def roll_back(layout, years, Py_ssize_t nodes, records, record_at, shocks, weigh
     require_shape("fitted", fitted, (m.years, scrambles, fitted_size(FEATURES)))
     require_shape("today", today, (scrambles, HEDGE_AT + len(assets)))
     require_shape("figures", figures, (scrambles, m.years, 3))
+    if pool < 1:
+        raise ValueError("a pool has at least one scramble")
     cdef const int64_t *at = integers(record_at)
     for year in range(first, last):
         if not (0 <= year < m.years and nodes * record_width(&m, year) <= at[year + 1] - at[year]):
             raise ValueError(f"year {year} has no record of {nodes} nodes")
     p.setting.assets, p.setting.rule, p.setting.points = len(assets), rule, points
     p.setting.correction, p.setting.leftover_sign, p.setting.market = 1, leftover_sign, doubles(market)
-    p.assets, p.nodes, p.matched, p.curved, p.prior = doubles(assets), nodes, matched, curved, prior
+    p.assets, p.nodes, p.matched, p.curved = doubles(assets), nodes, matched, curved
     cdef const double[:, ::1] kept = records
     cdef const double[:, :, ::1] w = weights
     cdef double[:, :, ::1] fits = fitted, out = figures
     cdef double[:, ::1] now = today
     cdef double[:, ::1] scratch = np.empty((threads, _pass_room(&m, len(assets), nodes, points)))
-    for r in prange(scrambles, nogil=True, num_threads=threads, schedule="dynamic"):
+    cdef double[:, ::1] posed = np.empty((scrambles, fitting_room(FEATURES, nodes) + SLACK))
+    cdef double[:, ::1] evidence = np.empty((scrambles, EVIDENCE))
+    with nogil:
         for year in range(last - 1, first - 1, -1):
-            _roll_year(&m, &p, year, &kept[r, at[year]], &e[r, year - first, 0, 0], &w[r, year - first, 0],
-                       &fits[year + 1, r, 0] if year + 1 < m.years else NULL,
-                       aligned(&scratch[thread_number(), 0]), &fits[year, r, 0], &now[r, 0], &out[r, year, 0])
+            for r in prange(scrambles, num_threads=threads, schedule="dynamic"):
+                _roll_year(&m, &p, year, &kept[r, at[year]], &e[r, year - first, 0, 0], &w[r, year - first, 0],
+                           &fits[year + 1, r, 0] if year + 1 < m.years else NULL,
+                           aligned(&scratch[thread_number(), 0]),
+                           fitting_in(aligned(&posed[r, 0]), &fits[year, r, 0], FEATURES, nodes),
+                           &evidence[r, 0], &now[r, 0], &out[r, year, 0])
+            for r in prange(scrambles if year else 0, num_threads=threads, schedule="dynamic"):
+                out[r, year, 2] *= _settle_year(
+                    fitting_in(aligned(&posed[r, 0]), &fits[year, r, 0], FEATURES, nodes), &evidence[0, 0],
+                    r, scrambles, pool, prior)

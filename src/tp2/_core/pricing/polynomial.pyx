@@ -7,11 +7,17 @@ import numpy as np
 from tp2._core.lanes cimport vd
 from tp2._core.pricing.figures cimport LANES, WIDE, blocks, load, store
 from tp2._core.pricing.quadratic cimport (
-    MOST_FEATURES, fit_quadratic, fitted_size, fitting_room, quadratic,
+    MOST_FEATURES, Fitting, fitted_size, fitting_in, fitting_room, pose, quadratic, settle,
 )
 from tp2._core.tasks cimport SLACK, aligned, require_shape, thread_number
 
 MOST_DIMENSIONS = MOST_FEATURES
+
+
+cdef double _fit(Fitting f, const double *points, const double *values, bint curved,
+                 double prior) noexcept nogil:
+    pose(&f, points, values, NULL, curved)
+    return settle(&f, prior, False)
 
 
 def fit(points, values, bint curved, int threads, double prior=0):
@@ -33,8 +39,8 @@ def fit(points, values, bint curved, int threads, double prior=0):
     cdef double[::1] deviation = misfit
     cdef double[:, ::1] scratch = np.empty((threads, fitting_room(dims, count) + SLACK))
     for r in prange(scrambles, nogil=True, num_threads=threads, schedule="dynamic"):
-        deviation[r] = fit_quadratic(&x[r, 0, 0], &y[r, 0], NULL, count, dims, curved, prior,
-                                     aligned(&scratch[thread_number(), 0]), &out[r, 0])
+        deviation[r] = _fit(fitting_in(aligned(&scratch[thread_number(), 0]), &out[r, 0], dims, count),
+                            &x[r, 0, 0], &y[r, 0], curved, prior)
     return fitted, misfit
 
 

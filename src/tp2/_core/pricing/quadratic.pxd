@@ -9,7 +9,7 @@ from tp2._core.pricing.figures cimport LANES, WIDE, blocks, fill, load, store
 
 cdef enum:
     MOST_FEATURES = 32
-    MOST_TERMS = 36  # of a fit that has weights
+    MOST_TERMS = 36  # of a fit that leaves points out
 
 
 cdef extern from *:
@@ -29,8 +29,35 @@ cdef inline int fitted_size(int dims) noexcept nogil:
     return 2 * dims + term_count(dims) + 2
 
 
+cdef struct Fitting:
+    # A fit between `pose` and `settle`. Its row's coefficients are then the right-hand side.
+    Py_ssize_t count
+    int dims, terms
+    double *row
+    double *coefficients
+    double *mean        # of the values
+    double *rest        # (count,) what is left of them
+    double *weights     # (count,) whose mean is one
+    double *spare       # (count,)
+    double *columns     # (terms, count)
+    double *gram        # (terms, terms), on and below the diagonal
+    double *lower
+    int *chosen
+
+
 cdef inline Py_ssize_t fitting_room(int dims, Py_ssize_t count) noexcept nogil:
-    return (term_count(dims) + 2) * (count + 2 * term_count(dims))
+    return (term_count(dims) + 3) * (count + 2 * term_count(dims))
+
+
+cdef inline Fitting fitting_in(double *scratch, double *row, int dims, Py_ssize_t count) noexcept nogil:
+    cdef Fitting f
+    f.count, f.dims, f.terms, f.row, f.coefficients = count, dims, term_count(dims), row, row + 2 * dims
+    f.rest, f.weights, f.spare, f.columns = scratch, scratch + count, scratch + 2 * count, scratch + 3 * count
+    f.gram = f.columns + f.terms * count
+    f.lower = f.gram + f.terms * f.terms
+    f.mean = f.lower + f.terms * f.terms
+    f.chosen = <int *>(f.mean + 1)
+    return f
 
 
 cdef inline void _design(const double *points, Py_ssize_t count, int dims, bint curved, double *shape,
@@ -63,8 +90,7 @@ cdef inline void _design(const double *points, Py_ssize_t count, int dims, bint 
 
 
 cdef inline void _leave_out(const double *columns, const double *lower, int terms, Py_ssize_t count,
-                            const double *weights, double scale, double *residuals,
-                            double *spare) noexcept nogil:
+                            const double *weights, double *residuals, double *spare) noexcept nogil:
     """Turns each residual into what a fit to all the other points would miss there, by dividing
     it by one less the point's leverage."""
     cdef vd[WIDE] solved, squares
@@ -84,59 +110,57 @@ cdef inline void _leave_out(const double *columns, const double *lower, int term
                 squares[v] = squares[v] + earlier[a][v] * earlier[a][v]
         store(spare + first, count - first, squares)
     for i in range(count):
-        residuals[i] /= max(1 - scale * weights[i] * spare[i], LEAST_FREEDOM)
+        residuals[i] /= max(1 - weights[i] * spare[i], LEAST_FREEDOM)
 
 
-cdef inline double fit_quadratic(const double *points, const double *values, const double *weights,
-                                 Py_ssize_t count, int dims, bint curved, double prior,
-                                 double *scratch, double *shape) noexcept nogil:
-    """Writes a fitted row at `shape`, and gives the weighted root mean square of the residuals.
-
-    `weights` are relative, or NULL for equal ones. If they are given, each residual is that of a
-    fit without its point, and the fit is shifted by their mean: so it is right on average at new
-    points, and not only at its own.
-    """
-    cdef int terms = term_count(dims), a, b, linear = 1, later = dims
-    cdef double *coefficients = shape + 2 * dims
-    cdef double *bounds = coefficients + terms
-    cdef double *rest = scratch
-    cdef double *weighted = rest + count
-    cdef double *columns = weighted + count
-    cdef double *gram = columns + terms * count
-    cdef double *lower = gram + terms * terms
-    cdef int *every = <int *>(lower + terms * terms)
+cdef inline void pose(const Fitting *f, const double *points, const double *values,
+                      const double *weights, bint curved) noexcept nogil:
+    """Sets up the normal equations. `weights` are relative, or NULL for equal ones."""
+    cdef Py_ssize_t i, count = f.count
+    cdef double *bounds = f.coefficients + f.terms
     cdef double low = values[0], high = values[0], mean = 0, total = 0
-    cdef Py_ssize_t i
-    _design(points, count, dims, curved, shape, columns)
+    cdef int a
+    _design(points, count, f.dims, curved, f.row, f.columns)
     for i in range(count):
         low, high, mean = min(low, values[i]), max(high, values[i]), mean + values[i] - values[0]
         total += weights[i] if weights != NULL else 0
-    mean = values[0] + mean / count
+    f.mean[0] = values[0] + mean / count
     bounds[0], bounds[1] = low - 2 * (high - low), high + 2 * (high - low)
     for i in range(count):
-        rest[i] = values[i] - mean
-    for a in range(terms):
+        f.rest[i], f.weights[i] = values[i] - f.mean[0], weights[i] * (count / total) if total > 0 else 1
+    for a in range(f.terms):
         for i in range(count):
-            weighted[i] = columns[a * count + i] * (weights[i] * (count / total) if total > 0 else 1)
-        every[a], coefficients[a] = a, dot(weighted, rest, count)
-        dots(weighted, columns, a + 1, count, gram + a * terms)
+            f.spare[i] = f.columns[a * count + i] * f.weights[i]
+        f.coefficients[a] = dot(f.spare, f.rest, count)
+        dots(f.spare, f.columns, a + 1, count, f.gram + a * f.terms)
+
+
+cdef inline double settle(const Fitting *f, double prior, bint leave_out) noexcept nogil:
+    """Finishes the fitted row, and gives the weighted root mean square of the residuals.
+
+    With `leave_out`, each residual is that of a fit without its point, and the fit is shifted by
+    their mean: so it is right on average at new points, and not only at its own.
+    """
+    cdef Py_ssize_t i, count = f.count
+    cdef int a, terms = f.terms, linear = 1, later = f.dims
+    for a in range(terms):
+        f.chosen[a] = a
         if a:
-            gram[a * terms + a] += RIDGE * count + (0 if a == linear else prior)
+            f.gram[a * terms + a] += RIDGE * count + (0 if a == linear else prior)
         if a == linear:
             linear, later = linear + 1 + later, later - 1
-    factor(gram, terms, every, terms, 0, lower)
-    solve(lower, terms, coefficients)
+    factor(f.gram, terms, f.chosen, terms, 0, f.lower)
+    solve(f.lower, terms, f.coefficients)
     for a in range(terms):
         for i in range(count):
-            rest[i] -= coefficients[a] * columns[a * count + i]
-    coefficients[0] += mean
-    if not total > 0:
-        return sqrt(dot(rest, rest, count) / count)
-    _leave_out(columns, lower, terms, count, weights, count / total, rest, weighted)
+            f.rest[i] -= f.coefficients[a] * f.columns[a * count + i]
+    f.coefficients[0] += f.mean[0]
+    if leave_out:
+        _leave_out(f.columns, f.lower, terms, count, f.weights, f.rest, f.spare)
+        f.coefficients[0] += dot(f.rest, f.weights, count) / count
     for i in range(count):
-        weighted[i] = rest[i] * weights[i]
-        coefficients[0] += weighted[i] / total
-    return sqrt(dot(weighted, rest, count) / total)
+        f.spare[i] = f.rest[i] * f.weights[i]
+    return sqrt(dot(f.spare, f.rest, count) / count)
 
 
 cdef inline void quadratic(const double *fitted, int dims, vd *z, vd *out) noexcept nogil:
