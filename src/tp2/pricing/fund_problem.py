@@ -31,7 +31,7 @@ _FEWEST_POINTS = 32
 # primary path, but does not cut them below the fewest.
 _NODES, _FEWEST_NODES = 5 / 12, 80
 # This share of the nodes are on tilted paths, which are simulated beside the primary ones.
-_TILTED = 2 / 3
+_TILTED = 0.8
 # The pot-years that are simulated between returns to Python, which can then hear an interruption.
 _POT_YEARS_AT_ONCE = 50_000_000
 

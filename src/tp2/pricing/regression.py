@@ -25,7 +25,7 @@ from tp2.pricing.sampling import Sampler
 # The points that a thread prices between returns to Python, which can then hear an interruption.
 _POINTS_AT_ONCE = 2_000_000
 # A pool has about so many nodes, if there are the scrambles and the memory.
-_POOLED_NODES = 640
+_POOLED_NODES = 320
 
 
 @dataclass(frozen=True)
