@@ -1,4 +1,4 @@
-"""Whether the default price's 95% intervals hold a much larger run's price. Takes eight minutes.
+"""Whether the default price's 95% intervals hold a much larger run's price. Takes ten minutes.
 
 None of the regression's settings was chosen on the funds of `untuned`.
 """
@@ -28,38 +28,43 @@ def people(seed, count, ages, statuses, **more):
 
 def untuned(example, scheme):
     """Funds, and the cases whose economies they are in."""
-    members = people(41, 3000, (42, 96), ["deferred", "deferred", "active"], accrued_pension=5500)
-    parts = {"early": 0.55 * members.accrued_pension, "late": 0.45 * members.accrued_pension}
+    statuses = ["active", "deferred", "deferred", "deferred"]
+    members = people(51, 8000, (36, 99), statuses, accrued_pension=4200)
+    shares = {"fixed": 0.2, "collared": 0.5, "capped": 0.3}
+    parts = {name: share * members.accrued_pension for name, share in shares.items()}
     tranches = {
-        "early": Tranche(increases=Increases(floor=0.02, cap=0.055), normal_age=61),
-        "late": Tranche(increases=Increases(floor=0.0, cap=0.035)),
+        "fixed": Tranche(increases=Increases.none(), normal_age=60),
+        "collared": Tranche(increases=Increases(floor=0.01, cap=0.06), normal_age=62),
+        "capped": Tranche(increases=Increases(floor=0.0, cap=0.02)),
     }
-    mature = Benefits(
+    closed = Benefits(
         tranches=tranches,
-        revaluation=Increases(cap=0.045),
-        spouse=SpousePension(fraction=0.6, proportion_married=0.7),
-        retirement=MortalityTable(59, [0.1, 0.3, 0.2, 0.1, 0.1, 0.1, 1.0]),
-        early_reduction=0.03,
+        revaluation=Increases(cap=0.04),
+        spouse=SpousePension(fraction=2 / 3, proportion_married=0.75),
+        retirement=MortalityTable(58, [0.05, 0.05, 0.3, 0.1, 0.2, 0.1, 0.1, 1.0]),
+        early_reduction=0.045,
     )
-    fund = replace(scheme.fund, members=replace(members, tranches=parts), benefits=mature)
-    yield "mature, with two collars", fund, scheme
+    fund = replace(scheme.fund, members=replace(members, tranches=parts), benefits=closed)
+    yield "closed, with three tranches", fund, scheme
 
-    partly = Benefits(
-        increases=Increases(share=0.85, floor=0.0, cap=0.09),
-        spouse=SpousePension(fraction=0.5, proportion_married=0.6),
-        lump_sum=2.0,
+    floored = Benefits(
+        increases=Increases(share=0.9, floor=0.02),
+        spouse=SpousePension(fraction=0.75, proportion_married=0.8),
     )
-    members = people(42, 600, (30, 90), ["active", "active", "deferred"], accrued_pension=70)
-    yield "open, partly indexed", replace(example.fund, members=members, benefits=partly), example
+    members = people(52, 1500, (35, 92), ["active", "deferred"], accrued_pension=90)
+    yield "with a high floor", replace(example.fund, members=members, benefits=floored), example
 
-    average = Benefits(
-        career_average=True,
-        increases=Increases(floor=0.005, cap=0.05),
-        revaluation=Increases(floor=0.0, cap=0.03),
+    leaving = Benefits(
+        increases=Increases(floor=0.0, cap=0.04),
         withdrawal=scheme.fund.benefits.withdrawal,
+        lump_sum=3.0,
     )
-    members = people(43, 60, (25, 55), ["active", "deferred"], accrued_pension=3000)
-    yield "small and young", replace(scheme.fund, members=members, benefits=average), scheme
+    members = people(53, 200, (24, 72), ["active"], accrued_pension=6000)
+    yield (
+        "small, and mostly active",
+        replace(scheme.fund, members=members, benefits=leaving),
+        scheme,
+    )
 
 
 def coverage(name, pricer):

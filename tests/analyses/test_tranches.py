@@ -66,7 +66,8 @@ def test_model_points_keep_each_tranche_and_those_who_retire_today_apart():
 
 
 def test_a_years_service_is_in_the_last_tranche():
-    earned = replace(PEOPLE.select([0, 1, 2, 3]), tranches={"old": 0, "new": 20})
+    # The fourth is past the last age of retirement, and so earns nothing more.
+    earned = replace(PEOPLE.select([0, 1, 2]), tranches={"old": 0, "new": 20})
     cost = an.accruing_cost(exact(scheme()))
     assert cost.loc["deterministic", "cost"] == approx(value(scheme(earned)))
 

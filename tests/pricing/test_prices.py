@@ -70,7 +70,8 @@ def test_the_drifts_and_charges_agree_with_an_independent_implementation(
     drift, who, sharpe, expected
 ):
     economy = replace(funds.example().economy, drift=drift)
-    result = Pricer(example_with(), economy, leftover_risk=who, threads=1).run()
+    # These are converged prices, and one is nearer its bound than a default run's error.
+    result = Pricer(example_with(), economy, leftover_risk=who, primary=1536, threads=1).run()
     assert result.price / result.deterministic_value == pytest.approx(expected, abs=0.001)
     assert result.sharpe_ratio == pytest.approx(sharpe, abs=0.005)
 

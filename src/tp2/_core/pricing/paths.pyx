@@ -27,7 +27,7 @@ from tp2._core.tasks cimport SLACK, aligned, doubles, integers, require_shape, t
 TILE = LANES
 FIELDS = {
     "proxy": PROXY, "paid_now": PAID_NOW, "rate": RATE, "ladder_price": LADDER_PRICE,
-    "likelihood": LIKELIHOOD,
+    "likelihood": LIKELIHOOD, "emphasis": EMPHASIS,
 }
 
 
