@@ -44,7 +44,7 @@ class FundRegression(Backward):
     @property
     def _batch_size(self) -> int:
         pool = self._pool
-        return pool * min(super()._batch_size // pool, -(-self.threads // pool))
+        return pool * min(-(-super()._batch_size // pool), self.threads)
 
     def _spans(self) -> Iterator[range]:
         """Years of one size, from last to first."""

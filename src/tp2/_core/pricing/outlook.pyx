@@ -187,8 +187,10 @@ def look_ahead(layout, int year, const double[:, :, :, :] records, Py_ssize_t fi
 cdef struct Pass:
     Setting setting
     const double *assets  # (assets, RETURN_COLUMNS)
-    Py_ssize_t nodes
+    const int64_t *record_at
+    Py_ssize_t nodes, pool
     bint matched, curved
+    double prior
 
 
 cdef inline Py_ssize_t _pass_room(const Model *m, Py_ssize_t assets, Py_ssize_t nodes,
@@ -280,11 +282,31 @@ cdef void _roll_year(const Model *m, const Pass *p, Py_ssize_t year, const doubl
             today[a] = priced[a]
 
 
-cdef double _settle_year(Fitting fitting, const double *evidence, Py_ssize_t scramble, Py_ssize_t scrambles,
-                         Py_ssize_t pool, double prior) noexcept nogil:
-    cdef Py_ssize_t first = scramble - scramble % pool
-    take_evidence(&fitting, evidence + first * EVIDENCE, min(pool, scrambles - first), scramble - first)
+cdef double _settle_year(Fitting fitting, const double *pool, Py_ssize_t size, Py_ssize_t own,
+                         double prior) noexcept nogil:
+    take_evidence(&fitting, pool, size, own)
     return settle(&fitting, prior, True)
+
+
+cdef void _roll_pools(const Model *m, const Pass *p, Py_ssize_t first, Py_ssize_t last, Py_ssize_t start,
+                      const double[:, ::1] records, const double[:, :, :, ::1] shocks,
+                      const double[:, :, ::1] weights, double[:, :, ::1] fitted, double[:, ::1] today,
+                      double[:, :, ::1] figures, double[:, ::1] posed, double[:, ::1] evidence,
+                      double[:, ::1] scratch, Py_ssize_t row, int threads) noexcept nogil:
+    """Takes the scrambles from `first` to `last` back to the year `start`, with scratch from `row`."""
+    cdef Py_ssize_t year, r, leader
+    for year in range(start + shocks.shape[1] - 1, start - 1, -1):
+        for r in prange(first, last, num_threads=threads, schedule="dynamic"):
+            _roll_year(m, p, year, &records[r, p.record_at[year]], &shocks[r, year - start, 0, 0],
+                       &weights[r, year - start, 0], &fitted[year + 1, r, 0] if year + 1 < m.years else NULL,
+                       aligned(&scratch[row + thread_number(), 0]),
+                       fitting_in(aligned(&posed[r, 0]), &fitted[year, r, 0], FEATURES, p.nodes),
+                       &evidence[r, 0], &today[r, 0], &figures[r, year, 0])
+        for r in prange(first, last if year else first, num_threads=threads, schedule="dynamic"):
+            leader = r - r % p.pool
+            figures[r, year, 2] *= _settle_year(
+                fitting_in(aligned(&posed[r, 0]), &fitted[year, r, 0], FEATURES, p.nodes),
+                &evidence[leader, 0], min(p.pool, last - leader), r - leader, p.prior)
 
 
 def roll_back(layout, years, Py_ssize_t nodes, records, record_at, shocks, weights, assets, *,
@@ -323,6 +345,7 @@ def roll_back(layout, years, Py_ssize_t nodes, records, record_at, shocks, weigh
     p.setting.assets, p.setting.rule, p.setting.points = len(assets), rule, points
     p.setting.correction, p.setting.leftover_sign, p.setting.market = 1, leftover_sign, doubles(market)
     p.assets, p.nodes, p.matched, p.curved = doubles(assets), nodes, matched, curved
+    p.record_at, p.pool, p.prior = at, pool, prior
     cdef const double[:, ::1] kept = records
     cdef const double[:, :, ::1] w = weights
     cdef double[:, :, ::1] fits = fitted, out = figures
@@ -330,15 +353,12 @@ def roll_back(layout, years, Py_ssize_t nodes, records, record_at, shocks, weigh
     cdef double[:, ::1] scratch = np.empty((threads, _pass_room(&m, len(assets), nodes, points)))
     cdef double[:, ::1] posed = np.empty((scrambles, fitting_room(FEATURES, nodes) + SLACK))
     cdef double[:, ::1] evidence = np.empty((scrambles, EVIDENCE))
-    with nogil:
-        for year in range(last - 1, first - 1, -1):
-            for r in prange(scrambles, num_threads=threads, schedule="dynamic"):
-                _roll_year(&m, &p, year, &kept[r, at[year]], &e[r, year - first, 0, 0], &w[r, year - first, 0],
-                           &fits[year + 1, r, 0] if year + 1 < m.years else NULL,
-                           aligned(&scratch[thread_number(), 0]),
-                           fitting_in(aligned(&posed[r, 0]), &fits[year, r, 0], FEATURES, nodes),
-                           &evidence[r, 0], &now[r, 0], &out[r, year, 0])
-            for r in prange(scrambles if year else 0, num_threads=threads, schedule="dynamic"):
-                out[r, year, 2] *= _settle_year(
-                    fitting_in(aligned(&posed[r, 0]), &fits[year, r, 0], FEATURES, nodes), &evidence[0, 0],
-                    r, scrambles, pool, prior)
+    if scrambles % (pool * threads):
+        with nogil:
+            _roll_pools(&m, &p, 0, scrambles, first, kept, e, w, fits, now, out, posed, evidence, scratch,
+                        0, threads)
+        return
+    # With whole pools to themselves, threads never wait for each other.
+    for r in prange(scrambles // pool, nogil=True, num_threads=threads, schedule="dynamic"):
+        _roll_pools(&m, &p, r * pool, (r + 1) * pool, first, kept, e, w, fits, now, out, posed, evidence,
+                    scratch, thread_number(), 1)
