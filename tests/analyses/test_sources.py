@@ -141,6 +141,17 @@ def test_a_tolerance_settles_the_sizes_once():
     assert found["price"].tolist() == approx([result.price] * 2, rel=1e-14)
 
 
+def test_sensitivities_raise_each_doubt_once():
+    men = funds.mixed_fund().mortality
+    men = replace(men, table=replace(men.table, sex="male"))
+    with pytest.warns(ResultWarning, match="for male lives"):
+        fund = funds.mixed_fund(mortality=men, members=Members([66], "female", accrued_pension=9))
+    pricer = mixed(primary=8).replace(fund=fund)
+    with pytest.warns(ResultWarning, match="biased") as heard:
+        an.sensitivities(pricer)
+    assert len({str(warning.message) for warning in heard}) == len(heard)
+
+
 def test_doubts_about_a_run_are_raised():
     with pytest.warns(ResultWarning, match="biased"):
         an.decompose(mixed(primary=8))

@@ -44,7 +44,8 @@ class Runs:
     def __init__(self, pricer: Pricer) -> None:
         self._asked = pricer.replace()  # a copy, since the original is a weak key
         self._prices: dict[str, Floats] = {}
-        _warn(salary_doubts(pricer.fund, pricer.economy))
+        self._warned: set[str] = set()
+        self._warn(salary_doubts(pricer.fund, pricer.economy))
 
     @staticmethod
     def of(pricer: Pricer) -> Runs:
@@ -63,7 +64,7 @@ class Runs:
             return asked
         arrays = asked._arrays(asked.fund)
         controls, solution = converge(lambda c: asked._backward(arrays, c), asked.controls, None)
-        _warn(doubts(controls, solution))
+        self._warn(doubts(controls, solution))
         settled = settled_at(asked, controls)
         self._prices[settled.fingerprint()] = solution.prices
         return settled
@@ -94,13 +95,15 @@ class Runs:
     def _keep(self, key: str, controls: Controls, solution: Solution) -> None:
         """Warn of doubts. A variant's noise is not one, since its error is shown beside it."""
         found = [*doubts(controls, solution), *_doubts_about_size(controls)]
-        _warn(doubt for doubt in found if "not converged" not in doubt)
+        self._warn(doubt for doubt in found if "not converged" not in doubt)
         self._prices[key] = solution.prices
 
-
-def _warn(reasons: Iterable[str]) -> None:
-    for reason in reasons:
-        warnings.warn(reason, ResultWarning, stacklevel=2)
+    def _warn(self, reasons: Iterable[str]) -> None:
+        """Warn once of each reason, however many variants share it."""
+        for reason in reasons:
+            if reason not in self._warned:
+                warnings.warn(reason, ResultWarning, stacklevel=2)
+                self._warned.add(reason)
 
 
 def settled_at(pricer: Pricer, controls: Controls) -> Pricer:

@@ -10,7 +10,7 @@ import numpy as np
 
 from tp2.analyses._longevity import with_longer_life
 from tp2.analyses._runs import Runs, estimates, frame
-from tp2.errors import Faults
+from tp2.errors import Faults, gathered_doubts
 from tp2.members import AgeDecay, Fund
 from tp2.pricing import Pricer
 from tp2.pricing.backward import Progress
@@ -54,7 +54,9 @@ def sensitivities(
         that as a `share` of the base price, each with its error; and the `deterministic_change`.
     """
     runs, faults = Runs.of(pricer), Faults()
-    changes = usual_changes(pricer) if changes is None else changes
+    # Each copy of the fund would repeat the doubts that were raised when it was made.
+    with gathered_doubts():
+        changes = usual_changes(pricer) if changes is None else changes
     if not isinstance(changes, Mapping) or not all(isinstance(c, Pricer) for c in changes.values()):
         faults.add("changes", "must give a Pricer for each name")
     elif "base" in changes:
