@@ -60,6 +60,13 @@ _ELSE = Vocabulary(
         "count": r"id|ref|no|nr|row|index",
     }
 )
+_COUNTED_IN = Vocabulary(
+    {
+        "years": YEARS,
+        "less": r"months?|mths?|monaten?|mois|maanden|mes(?:es|i)|man[ae]der|weeks|wochen|semaines"
+        r"|weken|semanas|days|tagen?|jours|dagen|dias|giorni",
+    }
+)
 _DATED = re.compile(r"(?:\d\d?[-./ ]\w+[-./ ])?(?:1[6-9]|20)\d\d(?:[-./]\d\d?[-./]\d\d?[ T\d:]*)?")
 _RUN = 12
 
@@ -142,6 +149,11 @@ def is_age_heading(text: str) -> bool:
     return key(text) in ("x", "agex", "ageyears", "attainedage", "exactage", "ageexact") or (
         "age" in _HEADING.values_in(text) and not key(_HEADING.without(text))
     )
+
+
+def in_shorter_unit(text: str) -> bool:
+    """Whether a heading gives ages in months, weeks or days, and not in years."""
+    return _COUNTED_IN.values_in(text) == {"less"}
 
 
 def find_ages(grid: Grid, age_column: str | int | None = None) -> tuple[int, list[int]] | None:

@@ -2,15 +2,25 @@
 
 from __future__ import annotations
 
+import datetime
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Literal
 
 from tp2.errors import InputError, doubt
-from tp2.io.grid import Records
-from tp2.io.wording import Vocabulary
+from tp2.io.grid import Records, parse_date
+from tp2.io.vocabularies import INSTRUCTION, SHARED_SIGNS
+from tp2.io.wording import Vocabulary, fold
 
 _QUOTED = 80
+# A line of no more words is a statement about the table. A longer one may only mention a thing.
+_SHORT = 10
+_SOURCE = re.compile(r"\W*(?:sources?|quellen?|bron|fuente|fonte|k[aä]lla|kilde)\b", re.IGNORECASE)
+_AS_AT = (
+    r"\b(?:as (?:at|of|on)|at|au|per|stand|\w*stichtag|zum|al?|em|pr|peildatum"
+    r"|valuation(?: date| on)?|date d'evaluation)\W+(?=(.{4,18}?\d{4}|\S{10})\b)"
+)
 
 
 @dataclass(frozen=True)
@@ -32,6 +42,18 @@ class Finding:
     def __str__(self) -> str:
         text = self.text if len(self.text) <= _QUOTED else self.text[: _QUOTED - 3] + "..."
         return f"the {self.where} {text!r}"
+
+    @property
+    def is_statement(self) -> bool:
+        """Whether the text is surely about the table's numbers."""
+        brief = len(self.text.split()) <= _SHORT and not _SOURCE.match(self.text)
+        return self.firm or (brief and self.where != "file name")
+
+    def dispute(self, place: str, cause: str) -> None:
+        """Refuse what a statement contradicts, and warn if it is only a mention that does."""
+        if self.is_statement:
+            raise InputError.at(place, cause)
+        doubt(place, cause)
 
 
 @dataclass(frozen=True)
@@ -118,6 +140,29 @@ class Said:
         if guess == "ask":
             raise InputError.at(self.place, cause)
         doubt(self.place, cause)
+        return None
+
+    def doubt_instruction(self, remedy: str) -> None:
+        """Warn if the file tells its reader to multiply or divide the figures."""
+        if found := self.find(INSTRUCTION):
+            doubt(self.place, f"is read as it stands, but {found} gives a factor; {remedy}")
+
+    def dated_otherwise(self, today: datetime.date | None, within: int) -> Finding | None:
+        """A title that gives the figures as at a day which is not `within` some days of this."""
+        for text, where, _ in self.texts:
+            dates = re.findall(_AS_AT, fold(text[:300])) if where == "title" else []
+            days = [day for d in dates for order in ("dmy", "mdy") if (day := parse_date(d, order))]
+            if today and days and all(abs((day - today).days) > within for day in days):
+                return Finding(str(days[0]), text, where, firm=False)
+        return None
+
+    def mixture(self, *vocabularies: Vocabulary) -> str | None:
+        """What is wrong, if a column of labels gives the rows several values of one thing."""
+        for text, where, _ in self.texts:
+            heading, _, labels = text.partition(": ")
+            for vocabulary in vocabularies if where == "column" else ():
+                if len(named := vocabulary.values_in(labels) - SHARED_SIGNS) > 1:
+                    return f"mixes {' and '.join(sorted(named))}, by the column {heading[:60]!r}"
         return None
 
     def _by_text(self, vocabulary: Vocabulary) -> Iterator[list[Finding]]:

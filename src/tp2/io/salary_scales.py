@@ -7,7 +7,15 @@ import numpy as np
 from tp2._frozen import Floats
 from tp2.errors import InputError, doubt
 from tp2.io._rates import value_columns
-from tp2.io.ages import BY_SERVICE, age_of, find_ages, is_age_heading, no_ages, without_captions
+from tp2.io.ages import (
+    BY_SERVICE,
+    age_of,
+    find_ages,
+    in_shorter_unit,
+    is_age_heading,
+    no_ages,
+    without_captions,
+)
 from tp2.io.columns import headed
 from tp2.io.grid import Column, Grid, HeaderRows, Records, Source, listed, read_grids
 from tp2.io.grid.decoding import within_memory
@@ -81,6 +89,8 @@ def _require_ages(table: Records, index: int, ages: Floats, *, stated: bool) -> 
     found, named = said.find(BY_SERVICE), any(map(is_age_heading, table.headings[index].names))
     if found and not named and (found.firm or not stated):
         raise InputError.at(said.place, f"{found} speaks of service, and {_ONLY_BY_AGE}")
+    if not stated and in_shorter_unit(table.headings[index].full):
+        doubt(said.place, "is read as years of age; if it is, name it in age_column")
     if ages.min() >= _YOUNGEST or stated:
         return
     cause = f"runs from {ages.min():g} to {ages.max():g}, as years of service do"

@@ -14,7 +14,7 @@ UNITS = {
     "per_100000": 100_000,
     "per_million": 1_000_000,
 }
-SCALES = {"thousands": 1e3, "millions": 1e6, "billions": 1e9}
+SCALES = {"thousands": 1e3, "lakhs": 1e5, "millions": 1e6, "crores": 1e7, "billions": 1e9}
 PER_YEAR = {
     "yearly": 1,
     "half_yearly": 2,
@@ -86,10 +86,36 @@ SCALE = Vocabulary(
         rf"|miles de|migliaia|milhares|tusen(?:tal)?|tusinder?|(?<![\d,.])(?<!\d[ '])000'?s?"
         rf"|{_SIGN} ?'?k|[kt]{_SIGN}|k {_SIGN}"
         rf"|(?:{_TIMES}|in |en |i |em ){_SIGN}? ?1[,.' ]?000s?(?![,.' ]?\d)|1,?000s",
+        "lakhs": r"lakhs?|(?:₹|rs\.?|inr|in) ?lacs?",
+        "crores": r"crores?|(?:₹|rs\.?|inr|in) ?crs?",
     },
     # "Capped at £1 million" is an amount, and "per thousand" a rate.
     ignored=rf"(?:{_SIGN} ?)?(?!(?:19|20)\d\d |000)\d[\d.,]{{0,12}} ?"
-    rf"(?:[mb]illions?|thousand|mio|mln|bn|[km] ?{_SIGN})|{_PER}(?:thousand|million|tausend)",
+    rf"(?:[mb]illions?|thousand|lakhs?|crores?|mio|mln|bn|[km] ?{_SIGN})"
+    rf"|{_PER}(?:thousand|lakh|million|tausend)",
+)
+
+_FIGURE = (
+    r"(?:an? |the |den |dem |de |un |le |el )?(?:fa[ck]t(?:or|eur) (?:of |de |van )?)?"
+    r"(?:\d*[.,]?\d+(?![.,]?\d|[ -]?(?:years?|yrs?)\b)"
+    r"|two|four|ten|twelve|thirteen|hundred|thousand)"
+)
+_BY = r"(?:by|with|par|mit|durch|met|door|por|per|entre|med)"
+# What has been done to the figures ("PMA92 multiplied by 0.9") asks nothing of the reader.
+INSTRUCTION = Vocabulary(
+    {
+        "factor": r"(?:multiply|divide|gross up|uplift"
+        r"|(?:re)?scale(?= (?:up|down|by|the|all|\w+s) )"
+        r"|be (?:multiplied|divided|(?:re)?scaled|grossed|uplifted|increased|reduced)"
+        r"|needs? (?:multiplying|dividing|scaling)|(?:multipli|divis)e[rz]|multipli[cz]ieren?"
+        r"|mu?o?ltiplic(?:ar|are|era|er)|multipliser|multiplique|divid(?:ir|a|ere?|era)"
+        rf"|vermenigvuldig)(?: [^.;]{{0,50}}?)? {_BY} {_FIGURE}"
+        rf"|{_BY} {_FIGURE} ?%? (?:zu |te )?"
+        r"(?:multiplizieren|dividieren|teilen|vermenigvuldigen|delen)"
+        rf"|apply an? (?:\w+ )?(?:factor|multiplier|loading) of {_FIGURE}"
+        r"|divided by 1(?:[,.' ]?0){2,9}"
+    },
+    ignored=r"(?:not|never|n't|no need to) (?:be )?(?:multipl|divid|scal)\w+",
 )
 
 _EACH = r"(?:(?:per|pro|par|por|al|a|each|every|je|im|i|om|pr\.?|ao|alla) |/ ?)"
@@ -141,6 +167,8 @@ CURRENCY = Vocabulary(
         "kr": r"kr|kron[eo]r",
     }
 )
+# Several currencies have each of these, so they contradict none.
+SHARED_SIGNS = frozenset({"$", "kr"})
 
 YEARS = r"years?|yrs?|y|jahren?|jahr|ans?|annees?|jaar|jaren|anos?|ann[io]|ar|aar|vuotta|lat"
 # Words that a row of units may hold besides those above.

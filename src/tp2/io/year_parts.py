@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -58,6 +59,22 @@ def months_beside(table: Records, index: int, years: Integers) -> tuple[Integers
             column.require(valid, "is not a part of the year, as the rest are")
             return months, length
     return None
+
+
+def with_years_carried(table: Records, index: int) -> Records:
+    """The table with each year carried down, if it is written only beside its first month."""
+    blank = table[index].blanks()
+    if not blank.any() or blank[0]:
+        return table
+    for other in table.others:
+        if other != index and _length(table.header[other], repeated=True):
+            parts = _ordinals(table[other])
+            # Where the months start again with no year beside them, a year is missing.
+            later = blank & (np.diff(parts, prepend=0) > 0)
+            sources = np.arange(len(table.grid))
+            sources[table.rows] = np.maximum.accumulate(np.where(later, 0, table.rows))
+            return replace(table, carried={index: sources})
+    return table
 
 
 def doubt_unused(table: Records, index: int, units: tuple[str, ...]) -> None:

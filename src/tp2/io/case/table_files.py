@@ -108,7 +108,7 @@ def _table(reading: Reading, key: str, given: dict[str, Any]) -> MortalityTable:
     decrement = next((kind for start, kind in _DECREMENTS.items() if key.startswith(start)), None)
 
     def reader(path: Path, **options: Any) -> MortalityTable:
-        found = read_table_of(path, Asked(**options), decrement)
+        found = read_table_of(path, Asked(**options, scaled=percent is not None), decrement)
         if (entry := options.get("entry_age")) is not None:
             doubt(str(path), f"is for those who enter at {entry}, but serves every member")
         return found

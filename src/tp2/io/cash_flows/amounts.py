@@ -7,12 +7,10 @@ import numpy as np
 from tp2._frozen import Floats
 from tp2.errors import InputError, doubt
 from tp2.io import vocabularies
-from tp2.io._rates import value_columns
-from tp2.io.curves.meaning import dispute, is_statement
 from tp2.io.curves.words import PRICES
-from tp2.io.grid import Records, text_of
+from tp2.io.grid import Records
 from tp2.io.said import Said
-from tp2.io.vocabularies import CURRENCY, PER_YEAR, PERIOD, SCALES
+from tp2.io.vocabularies import CURRENCY, PER_YEAR, PERIOD, SCALES, SHARED_SIGNS
 from tp2.io.wording import Vocabulary
 from tp2.members.members import LARGEST_AMOUNT
 
@@ -45,21 +43,17 @@ CUMULATIVE = Vocabulary(
 )
 
 
-def money(table: Records, index: int, said: Said, terms: str | None, labels: list[int]) -> Floats:
+def money(table: Records, index: int, said: Said, terms: str | None) -> Floats:
     """A column of payments, which the file must not call other than `terms` does."""
     column, found = table[index], said.find(PRICES)
     place = table.grid.place(table.header_row, column.name)
     if found and terms in ("real", "nominal") and found.value != terms:
         how = "is headed as" if found.where == "heading" else f"by {found}, is"
-        dispute(found, place, f'{how} {found.value}, but terms is "{terms}"')
+        found.dispute(place, f'{how} {found.value}, but terms is "{terms}"')
     if (valued := said.find(DISCOUNTED)) and valued.firm:
         doubt(place, "seems to hold present values, which would be discounted a second time")
-    for other in sorted({0, *value_columns(table)} & set(labels)):
-        words = ", ".join(map(text_of, table[other].distinct.values[:40]))
-        for vocabulary in (CURRENCY, SCALE, PRICES):
-            if len(named := vocabulary.values_in(words) - {"$", "kr"}) > 1:
-                cause = f"mixes {' and '.join(sorted(named))}, by the column {table[other].name}"
-                raise InputError.at(place, f"{cause}; give the payments alike, or set group")
+    if cause := said.mixture(CURRENCY, SCALE, PRICES):
+        raise InputError.at(place, f"{cause}; give the payments alike, or set group")
     amounts = column.numbers(dash=0)
     if column.has_percent_signs:
         raise InputError.at(place, "holds percentages, not payments")
@@ -80,7 +74,7 @@ def each_period(amounts: Floats, times: Floats, said: Said, cumulative: bool | N
     found, rising = said.find(CUMULATIVE), (steps >= 0).all() or (steps <= 0).all()
     remedy = "; set cumulative to true if each includes those before it, or else to false"
     if found and len(steps) > 1 and (found.firm or rising):
-        dispute(found, said.place, f"may hold running totals, by {found}{remedy}")
+        found.dispute(said.place, f"may hold running totals, by {found}{remedy}")
     elif rising and len(steps) >= 10:
         # Payments rise by a few per cent a year, and running totals by about the first of them.
         first, *later = np.abs(steps)
@@ -91,8 +85,8 @@ def each_period(amounts: Floats, times: Floats, said: Said, cumulative: bool | N
 
 def money_unit(said: Said, unit: str, multiply: float | None) -> str:
     """What the fund's money is called. The file's currency and multiple are held against it."""
-    currency, ours = said.find(CURRENCY), CURRENCY.values_in(unit) - {"$", "kr"}
-    foreign = currency and currency.firm and currency.value not in {*ours, "$", "kr"}
+    currency, ours = said.find(CURRENCY), CURRENCY.values_in(unit) - SHARED_SIGNS
+    foreign = currency and currency.firm and currency.value not in ours | SHARED_SIGNS
     if currency and foreign and ours and multiply is None:
         cause = f"is in {currency.value}, by {currency}, but unit is {unit!r}"
         doubt(said.place, f"{cause}; set multiply to the rate of exchange, or mend unit")
@@ -109,15 +103,16 @@ def money_unit(said: Said, unit: str, multiply: float | None) -> str:
     remedy = f'set multiply to {factor:.10g}, or name the {found.value} in unit, as "'
     named = f"{currency.value if currency else ''} {found.value.removesuffix('s')}".strip()
     if called > 1:
-        dispute(found, said.place, f'{cause}, but unit is {unit!r}; {remedy}{named}"')
+        found.dispute(said.place, f'{cause}, but unit is {unit!r}; {remedy}{named}"')
     else:
         doubt(said.place, f'{cause}, and is read as it stands; {remedy}{named}"')
-    return unit or named * is_statement(found)
+    return unit or named * found.is_statement
 
 
 def doubt_size(said: Said, times: Floats, amounts: Floats, *, periodic: bool) -> None:
     """Warn of amounts that may need a factor. If `periodic`, each row is one period's payments."""
     found, gaps = said.find(PERIOD), np.diff(np.unique(times))
+    said.doubt_instruction("set multiply to it, or to 1 if the amounts are right")
     if amounts.min(initial=0) < 0 and amounts.max() <= 0:
         cause = "has no positive payment, so the fund would receive money"
         doubt(said.place, f"{cause}; set multiply to -1 if it pays these, or else to 1")

@@ -1,16 +1,26 @@
-"""Rows that fall at the same time: parts of one payment, or alternatives of which one is wanted."""
+"""Which rows are payments: those of one label among alternatives, and not those called off."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
 from tp2._frozen import Floats
 from tp2.errors import InputError, doubt
+from tp2.io.columns import rows_named
 from tp2.io.grid import Cell, Records, key, listed, text_of
+from tp2.io.wording import Vocabulary
 
 ALL = "all"
+_OFF = Vocabulary(
+    {
+        "off": r"^(?:payment )?(?:cancel+ed|void(?:ed)?|reversed|deleted|superseded|rejected"
+        r"|suspended|duplicate|excluded?|ignore|not (?:payable|due)|do not (?:pay|use)|already paid"
+        r"|annulee?s?|storn(?:o|iert|ato)|gestrichen|geannuleerd|vervallen|(?:anul|cancel)ad[oa]"
+        r"|stopped|annullat[oa]|annul+er[ae][dt]|makulerad)"
+    }
+)
 
 
 def _names(table: Records, columns: Sequence[int]) -> str:
@@ -33,6 +43,17 @@ def of_group(table: Records, columns: Sequence[int], group: str | None) -> Recor
         cause = f"has {len(found) or 'no'} columns with the label {group!r}"
         raise InputError.at(table.place(), cause + f"; set group to one of {names}" * bool(names))
     return table.take(table[found[0]].where(is_wanted))
+
+
+def doubt_cancelled(table: Records, columns: Sequence[int], keep_rows: Collection[int]) -> None:
+    """Warn of rows that a label or a remark calls off."""
+    rest = table.take(~rows_named(table, "keep_rows", keep_rows, strict=False))
+    for index in columns:
+        off = rest[index].take(rest[index].where(lambda cell: _OFF.values_in(text_of(cell)[:40])))
+        if len(off):
+            rows = ", ".join(map(str, off.rows[:60] + 1))
+            cause = f"says {text_of(off.cell(0))[:40]!r}, but is paid"
+            doubt(off.place(0), f"{cause}; put {rows} in skip_rows, or else in keep_rows")
 
 
 def doubt_repeats(table: Records, columns: Sequence[int], times: Floats) -> None:

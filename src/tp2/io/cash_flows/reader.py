@@ -17,20 +17,21 @@ from tp2.io.cash_flows.amounts import (
     money,
     money_unit,
 )
-from tp2.io.cash_flows.groups import ALL, doubt_repeats, of_group
+from tp2.io.cash_flows.groups import ALL, doubt_cancelled, doubt_repeats, of_group
 from tp2.io.cash_flows.labels import is_time, time_heading
 from tp2.io.cash_flows.times import BEFORE_THE_END, Timing
 from tp2.io.columns import without_rows
-from tp2.io.curves.labels import holds_words, with_labels
 from tp2.io.curves.words import PRICES
 from tp2.io.grid import Grid, Records, Source, key, listed, read_grids
 from tp2.io.grid.decoding import within_memory
+from tp2.io.labels import holds_words, with_labels
 from tp2.io.periods import as_date
 from tp2.io.said import Said
 from tp2.io.term_columns import Search, heading_of
 from tp2.io.terms import A_YEAR, unit_in
 from tp2.io.totals import without_total
 from tp2.io.wording import Vocabulary
+from tp2.io.year_parts import with_years_carried
 from tp2.members import CashFlowFund
 
 _AMOUNTS = ("amount", "amounts", "cashflow", "cashflows", "payment", "payments")
@@ -46,6 +47,20 @@ _OTHER_PAYMENTS = Vocabulary(
         r"|beitrage?|frais|cotisations|premies?|gastos|spese"
     }
 )
+_NOT_PAYMENTS = Vocabulary(
+    {
+        "counts": r"(?:number|no\.?|nombre|numero) (?:of|d[ei])|(?:head ?)?count|lives|anzahl"
+        r"|aantal|antal+|effectifs?|^members$|membership",
+        "rates": r"(?:discount|annuity) \w+|factors?|index|indice|probabilit\w+|ratio|yields?"
+        r"|^(?:\w+ )?rates?$|^inflation$|^(?:average |mean )?age$|duration",
+        "other money": r"salar\w+|payroll|wages|assets?|reserves?|provisions?|obligations?|[dp]bo"
+        r"|balance|fund value|contributions?|premiums?|cotisations|beitrage?|vermogen"
+        r"|ruckstellung\w*|lohnsumme|masse salariale|voorziening",
+    },
+    ignored=r"(?:net of|less|after|before|excl\w*\.?|refunds? of) \w+|index[ -]linked"
+    r"|(?:final|average) salary|(?:cash|defined) (?:balance|contribution)",
+)
+_FLOWS = Vocabulary({"flows": r"cash ?flows?|payments?|outgo|paid|benefits|pensions"})
 
 
 def read_cash_flows(
@@ -87,7 +102,7 @@ def read_cash_flows(
             for fiscal years, and for calendar years unless the valuation is at the turn of a year.
         sheet: The sheet, where several hold such a table.
         skip_rows: Rows that are not payments, such as a subtotal, by their numbers in the file.
-        keep_rows: Rows that are payments, though they look like a total.
+        keep_rows: Rows that are payments, though they look like a total or are marked as off.
         decimal: "." or ",", where the file does not show which is its decimal mark.
         date_order: "dmy" or "mdy", where the dates do not show which they use.
         name: What reports call the fund.
@@ -138,6 +153,7 @@ def read_cash_flows(
             header_rows=header_rows,
         )
         table = without_rows(_table(list(map(with_times_down, grids)), time_column), skip_rows)
+        table = with_years_carried(table, table.named["time"])
         said = Said.of(table)
         with faults.catching():
             index = _amounts(table, column, terms)
@@ -147,11 +163,13 @@ def read_cash_flows(
             table = without_total(table, [index], named, keep_rows=keep_rows)[0]
             labels = [other for other in table.others if holds_words(table, other)]
             said = with_labels(_said(table, index), table, labels)
-            amounts = money(table, index, said, terms, labels)
+            amounts = money(table, index, said, terms)
         if options_sound:
             when = Timing(timing, today, year_end_month, labelled_by, time_unit)
             times = when.times(table, table.named["time"], said)
     faults.check()
+    if group in (None, ALL):
+        doubt_cancelled(table, labels, keep_rows)
     if group != ALL:
         doubt_repeats(table, labels, times)
     amounts = each_period(amounts, times, said, cumulative)
@@ -211,6 +229,10 @@ def _amounts(table: Records, wanted: str | None, terms: str | None) -> int:
             problem = f"has {len(found) or 'no'} columns that match {wanted!r}"
         remedy = f"; set column to one of {names}" if others else ""
         raise InputError.at(table.grid.place(table.header_row), problem + remedy)
+    named = set() if wanted else _NOT_PAYMENTS.values_in(others[found[0]])
+    if "counts" in named or (named and not _FLOWS.values_in(others[found[0]])):
+        cause = f"has {others[found[0]][:80]!r}, which is read as payments but names {min(named)}"
+        doubt(table.grid.place(table.header_row), f"{cause}; if it is right, name it in column")
     unread = [
         text
         for index, text in others.items()

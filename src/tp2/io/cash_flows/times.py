@@ -24,6 +24,8 @@ from tp2.mortality.table import OLDEST_AGE
 
 BEFORE_THE_END = {"start": 1.0, "middle": 0.5, "end": 0.0}
 _YEARS = ("calendar years", "fiscal years")
+# The end of a year and the start of the next are one day, even across a holiday.
+_SAME_DAY = 4
 
 
 def _spacing(times: Floats) -> float | None:
@@ -75,6 +77,9 @@ class Timing:
             times = terms_of(table, index, self.time_unit, "time_unit")
             period = _spacing(times) or 1.0
             self._doubt_numbering(times, place, heading, said)
+            if not self.time_unit and (dated := said.dated_otherwise(self.today, _SAME_DAY)):
+                cause = f"is counted from {self.today}, but {dated} gives another day"
+                doubt(place, f"{cause}; mend valuation_date, or set time_unit to keep the terms")
             found = None if self.timing else said.find(labels.TIMING)
             if found and times.min() >= 1 and not (times % 1).any():
                 cause = f'is paid at the end of each year, but {found} suggests "{found.value}"'

@@ -10,30 +10,14 @@ from tp2._frozen import Floats
 from tp2.errors import InputError, doubt
 from tp2.io._rates import require_unit, settled
 from tp2.io.curves import words
-from tp2.io.curves.quotes import Stated
+from tp2.io.curves.quotes import Quotes, Stated
 from tp2.io.grid import Column
 from tp2.io.said import Finding, Said
-from tp2.io.vocabularies import UNIT
+from tp2.io.vocabularies import CURRENCY, UNIT
 
 SET_KIND = 'set kind to "zero", "par" or "forward"'
-# A line of no more words is a statement about the table. A longer one may only mention a thing.
-_SHORT = 10
 _SPIKE = 0.02
-_SOURCE = re.compile(r"\W*(?:sources?|quellen?|bron|fuente|fonte|k[aä]lla|kilde)\b", re.IGNORECASE)
 _OTHER_CURVE = re.compile(r"\b(?:forward|par|swap) (?:curve|rate|yield)", re.IGNORECASE)
-
-
-def is_statement(found: Finding) -> bool:
-    """Whether a text is surely about the table's numbers."""
-    brief = len(found.text.split()) <= _SHORT and not _SOURCE.match(found.text)
-    return found.firm or (brief and found.where != "file name")
-
-
-def dispute(found: Finding, place: str, cause: str) -> None:
-    """Refuse what a statement contradicts, and warn if it is only a mention that does."""
-    if is_statement(found):
-        raise InputError.at(place, cause)
-    doubt(place, cause)
 
 
 def kind_named(said: Said, prices: bool = False) -> Finding | None:
@@ -79,7 +63,7 @@ def kind_of(said: Said, options: Stated, terms: Floats, cells: Column, usual: st
     if found and found.value != "zero":
         cause = f"may not hold zero-coupon yields, by {found}; {SET_KIND}"
         titled = found.where == "title" and _OTHER_CURVE.search(found.text)
-        if is_statement(found) or titled or usual is None:
+        if found.is_statement or titled or usual is None:
             raise InputError.at(said.place, cause)
         doubt(said.place, cause)
     elif prices and len(terms) > 1 and (np.diff(cells.numbers()) < 0).all() and not said.find(UNIT):
@@ -104,14 +88,14 @@ def compounding_of(said: Said, stated: str | None) -> str | None:
         return stated
     if stated not in (None, found.value):
         cause = f"has compounding {found.value!r}, by {found}, but compounding is set to {stated!r}"
-        dispute(found, said.place, cause)
+        found.dispute(said.place, cause)
     return stated or found.value
 
 
 def unit_of(said: Said, stated: str | None, cells: Column) -> str | None:
     """The unit of the rates. A title's or a note's is used if they are too large for decimals."""
-    if (period := said.find(words.NOT_YEARLY)) and period.firm:
-        doubt(said.place, f"is read as rates a year, compounded, but {period} suggests otherwise")
+    if stated is None:
+        said.doubt_instruction("apply it in the file, or set unit if the rates are right")
     found = said.find(UNIT)
     if found is None or found.firm:
         return said.settle("unit", stated, UNIT)
@@ -119,12 +103,26 @@ def unit_of(said: Said, stated: str | None, cells: Column) -> str | None:
         return stated
     largest = np.abs(cells.numbers()).max(initial=0)
     if found.value == "decimal":
-        return found.value if largest < 0.5 and is_statement(found) else None
+        return found.value if largest < 0.5 and found.is_statement else None
     if largest > 0.5 and found.value == ("percent" if largest < 25 else "basis_points"):
         return found.value
     if found.where == "title":
         require_unit(cells, None, found.value)
     return said.settle("unit", None, UNIT, "warn" if largest < 0.15 else "ask")
+
+
+def doubt_rates(quotes: Quotes, used_as: str | None, terms: Floats, cells: Column) -> None:
+    """Warn of rates of no stated kind that may not be yearly yields from today."""
+    said = quotes.said
+    if (period := said.find(words.NOT_YEARLY)) and period.firm:
+        cause = f"is read as rates a year, compounded, but {period} suggests otherwise"
+        doubt(said.place, f"{cause}; convert them, or if they are so, {SET_KIND}")
+    basis = said.find(words.BASIS)
+    inflation = used_as == "inflation" or (basis and basis.value == "inflation")
+    each_year = quotes.by_year and len(terms) > 1 and terms[:2].tolist() == [1, 2]
+    if inflation and each_year and np.ptp(cells.numbers()) and not kind_named(said):
+        cause = "is read as average inflation up to each year, and may be each year's own"
+        doubt(said.place, f'{cause}; set kind to "forward" if so, or else to "zero"')
 
 
 def doubt_spikes(terms: Floats, rates: Floats, cells: Column) -> None:
@@ -137,9 +135,11 @@ def doubt_spikes(terms: Floats, rates: Floats, cells: Column) -> None:
         doubt(cells.place(index + 1), f"{cause}{rates[index + 2]:.2%}; is it in the same unit?")
 
 
-def check_use(said: Said, used_as: str) -> None:
-    """Warn if the file calls the curve real, nominal or inflation, and it is used as another."""
-    for text, where, near in said.texts:
+def check_use(said: Said, used_as: str | None) -> None:
+    """Warn if the rows are of several curves, or if the file names another use for them."""
+    if cause := said.mixture(CURRENCY, words.BASIS):
+        doubt(said.place, f'{cause}; keep the rows of one, or set used_as to "any"')
+    for text, where, near in said.texts if used_as else ():
         if named := words.BASIS.values_in(text):
             if used_as not in named:
                 doubt(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,7 +11,6 @@ import numpy as np
 
 from tp2._frozen import Floats, Integers
 from tp2.io._rates import value_columns
-from tp2.io.curves.labels import curves_by_label, holds_words, paired, with_labels
 from tp2.io.curves.quotes import (
     Quotes,
     Stated,
@@ -21,8 +21,12 @@ from tp2.io.curves.quotes import (
 )
 from tp2.io.grid import Column, Records
 from tp2.io.grid.sheet import letters
+from tp2.io.labels import curves_by_label, holds_words, paired, with_labels
 from tp2.io.said import Said
 from tp2.io.term_columns import heading_of, is_day, mostly, term_heading, terms_of
+from tp2.io.wording import fold
+
+_YEAR = re.compile(r"(?:(?:projection|forecast|plan) )?(?:year|yr|jahr|annee|jaar|ann?o|ar|period)")
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,4 +116,5 @@ def plain_columns(
                 with_labels(Said.of(table, index), part, labels),
                 column.is_quoted,
                 usual_kind="zero",
+                by_year=bool(_YEAR.fullmatch(fold(table.header[term_index]))),
             )

@@ -56,6 +56,7 @@ class Quotes:
         unit: Likewise the unit of the rates.
         compounding: Likewise their compounding.
         usual_kind: The kind that the layout has unless something says otherwise.
+        by_year: Whether its rows are headed as years, and not as terms.
         doubts: What to warn of, if this curve is the one read.
     """
 
@@ -69,6 +70,7 @@ class Quotes:
     unit: str | None = None
     compounding: str | None = None
     usual_kind: str | None = None
+    by_year: bool = False
     doubts: Sequence[str] = ()
 
 

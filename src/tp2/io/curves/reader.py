@@ -142,7 +142,7 @@ def read_curve(
             "months", "weeks" or "days".
         header_rows: The row or rows of the header, counted from 1.
         used_as: "real", "nominal" or "inflation". It picks that curve among several, and warns
-            if the file calls the curve another of these. "any" does neither.
+            if the file calls the curve another of these. "any" does neither, and lets rows mix.
 
     Raises:
         InputError: If the file is bad, or holds several curves that fit; it lists them.
@@ -177,8 +177,10 @@ def read_curve(
         doubt(quotes.said.place, cause)
     if quotes.kind is None and (gaps := listed(quotes.left_out(position))):
         doubt(quotes.said.place, f"has no yield under {gaps}, so the other terms fill its place")
-    if used_as not in (None, "any"):
-        meaning.check_use(quotes.said, str(used_as))
+    if kind is None:
+        meaning.doubt_rates(quotes, used_as, terms, cells)
+    if used_as != "any":
+        meaning.check_use(quotes.said, used_as)
     return curve
 
 

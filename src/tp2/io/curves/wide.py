@@ -9,7 +9,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from tp2.io.curves.labels import curves_by_label, holds_words, with_labels
 from tp2.io.curves.quotes import (
     Quotes,
     Stated,
@@ -20,6 +19,7 @@ from tp2.io.curves.quotes import (
 )
 from tp2.io.curves.treasury import as_treasury, may_be_treasury
 from tp2.io.grid import Cell, Grid, Records, listed, text_of
+from tp2.io.labels import curves_by_label, holds_words, with_labels
 from tp2.io.said import Said
 from tp2.io.term_columns import (
     heading_of,

@@ -5,7 +5,7 @@ from __future__ import annotations
 import io
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -134,6 +134,23 @@ class TextStore(Store):
             letters *= np.tri(width + 1, width, -1, np.uint8).take(sizes, axis=0)
         for late in np.flatnonzero(starts > last):
             found[late] = self._data[starts[late] : stops[late]]
+        return found
+
+    def may_start(self, column: int, rows: Integers, stems: Sequence[str]) -> Integers:
+        text, size = np.frombuffer(self._data, dtype=np.uint8), min(map(len, stems))
+        # A bit for each stem that a byte fits. One outside ASCII may be any letter, with an accent.
+        bits = np.tile(np.repeat([0, -1], 128), (size, 1))
+        for bit, stem in enumerate(stems):
+            for spelling in (stem[:size], stem[:size].upper()):
+                bits[range(size), list(spelling.encode())] |= 1 << bit
+        starts, stops = self._spans(column, rows).T
+        kept = np.flatnonzero((bits[0] != 0).take(text.take(starts, mode="clip")))
+        kept = kept[(stops - starts)[kept] >= size]
+        first = starts[kept]
+        fits = bits[0].take(text.take(first))
+        for place in range(1, size):
+            fits &= bits[place].take(text.take(first + place))
+        found: Integers = kept[fits != 0]
         return found
 
     def cell_count(self, row: int) -> int:

@@ -43,13 +43,23 @@ def notes_start(grid: SheetCells, rows: Integers) -> int:
             figures = figure_columns(map(grid.row, rows[: min(_SAMPLED, position)].tolist()))
             # In a single column, a word among figures is a slip more often than a note.
             figures = figures if len(filled(grid.row(int(rows[0])))) > 1 else set()
-        if _is_split_line(grid, cells, len(grid.row(int(rows[0])))):
+        widest = grid.store.widths[max(rows[0] - 1, 0) : rows[min(_SAMPLED, position)]].max()
+        cited = len(cells) > widest and 0 in figures and _is_citation(cells)
+        if cited or _is_split_line(grid, cells, len(grid.row(int(rows[0])))):
             cells = [line_of(grid, row)]
         if (sure := _is_note(cells, figures)) is None:
             break
         if sure or row > rows[position - 1] + 1:
             start = position
     return start
+
+
+def _is_citation(cells: list[Cell]) -> bool:
+    """Whether a row is words, with no figure but a year or a day: "Insee, 2019, table 68"."""
+    first, *rest = (text_of(cell) for cell in cells)
+    worded = words_in(first) and not first[0].isdigit() and any(map(words_in, rest))
+    is_code = " " not in first and re.search(r"\d", first)
+    return bool(worded) and not is_code and all(map(_is_day_or_year, filter(is_figure, rest)))
 
 
 def _is_split_line(grid: SheetCells, cells: list[Cell], width: int) -> bool:

@@ -79,6 +79,10 @@ class Store(ABC):
         names = [text_of(cell)[: limits.IDENTIFIER_CHARACTERS] for cell in cells.values]
         return np.array(names, np.str_)[cells.codes]
 
+    def may_start(self, column: int, rows: Integers, stems: Sequence[str]) -> Integers:
+        """Positions among the rows, leaving out none that starts with one of a few short stems."""
+        return np.arange(len(rows))
+
     def cell_count(self, row: int) -> int:
         """The number of cells in a row, with any trailing blanks that the file spells out."""
         return int(self.widths[row])

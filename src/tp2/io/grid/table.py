@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, TypeAlias
 
@@ -174,6 +174,7 @@ class Records:
         title_rows: The rows of the lines above it.
         note_rows: The rows of the closing notes.
         aside: A date or a remark that stands beside the header.
+        carried: For a column whose blanks repeat the cell above, the row that serves each row.
     """
 
     grid: Grid
@@ -185,6 +186,7 @@ class Records:
     title_rows: tuple[int, ...]
     note_rows: Integers
     aside: str
+    carried: Mapping[int, Integers] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -200,7 +202,8 @@ class Records:
             )
         index = self.named[name] if isinstance(name, str) else name
         heading = self.header[index] if index < len(self.header) else ""
-        return Column(self.grid, index, self.rows, repr(heading[:60]) if heading else "")
+        rows = self.carried[index][self.rows] if index in self.carried else self.rows
+        return Column(self.grid, index, rows, repr(heading[:60]) if heading else "")
 
     @property
     def others(self) -> list[int]:

@@ -14,7 +14,7 @@ from tp2.io.members.options import Options
 from tp2.io.members.sheets import Sheet
 from tp2.io.said import Finding
 from tp2.io.vocabularies import CURRENCY, PER_YEAR, PERIOD, SCALE, SCALES
-from tp2.io.wording import fold
+from tp2.io.wording import Vocabulary, fold
 
 _ANY = (
     "amounts?|figures|values|montants?|betrage?|bedragen|importes?|importi|valores|montantes"
@@ -28,6 +28,14 @@ _ASIDE = (
     r"|\w*gezahlt|\w*bericht|\w*betaald|pagad\w*|pagat\w*|\w*betal[ae]s|statement|return|file)\b"
 )
 _NAMES = r"\b(?:pensioners?|pensions? (?:fund|scheme|plan|trust))\b"
+_SOME_PERIOD = Vocabulary(
+    {
+        "some": r"(?:(?:per|each|par|pro|je|por) |/ ?)"
+        r"(?:(?:pay(?:roll|ment)? ?)?(?:period|cycle|run)"
+        r"|pay ?(?:check|cheque|slip|day)|payment|instal+ment|[a-z]*period[eo]|[a-z]*zeitraum"
+        r"|paie|versement|echeance|zahlung|termijn|paga)"
+    }
+)
 
 
 def as_totals(sheet: Sheet, options: Options, faults: Faults) -> Sheet:
@@ -110,6 +118,12 @@ def _check_period(sheet: Sheet, name: str, faults: Faults) -> None:
         return
     if name == "service" or name not in sheet.said:
         return
+    said = sheet.said[name]
+    said = replace(said, texts=tuple(t for t in said.texts if t[2] or not _of_another(t[0], name)))
+    remedy = f"set multiply.{name} to what makes it yearly, or to 1 if it is"
+    said.doubt_instruction(remedy)
+    if unnamed := said.find(_SOME_PERIOD):
+        doubt(place, f"is read as yearly, but {unnamed} suggests a shorter period; {remedy}")
     stem = PurePath(sheet.grid.file).stem
     named = [Finding(period, stem, "file name", firm=False) for period in PERIOD.values_in(stem)]
     for found in sheet.said[name].findings(PERIOD) + named:
@@ -131,14 +145,19 @@ def _check_period(sheet: Sheet, name: str, faults: Faults) -> None:
         return
 
 
+def _of_another(text: str, name: str) -> bool:
+    """Whether a text speaks of pensions and this column is of salaries, or the reverse."""
+    own, other = (_SALARIES, _PENSIONS) if name == "salary" else (_PENSIONS, _SALARIES)
+    text = fold(_SOME_PERIOD.without(text[:1_000]))
+    return bool(re.search(rf"\b(?:{other})\b", text)) and not re.search(own, text)
+
+
 def _clause(found: Finding, name: str) -> str:
     """The part of a title or note that names the period, unless it is about another amount."""
-    own, other = (_SALARIES, _PENSIONS) if name == "salary" else (_PENSIONS, _SALARIES)
     clauses = re.split(r"[;,]|\. (?=[A-Z])| and | but | et | und ", found.text)
     for clause in map(fold, clauses if len(PERIOD.values_in(found.text)) > 1 else [found.text]):
         periods = PERIOD.values_in(clause)
-        elsewhere = re.search(rf"\b(?:{other})\b", clause) and not re.search(own, clause)
-        if found.value in periods and not elsewhere:
+        if found.value in periods and not _of_another(clause, name):
             return "" if len(periods) > 1 and found.value == "yearly" else clause
     return ""
 

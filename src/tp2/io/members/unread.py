@@ -10,13 +10,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tp2.errors import doubt
-from tp2.io.grid import Cell, Column, Records, parse_date, parse_number, text_of
+from tp2.io.grid import Cell, Column, Records, parse_number, text_of
 from tp2.io.grid.cells import Mask, is_none
+from tp2.io.grid.shapes import is_figure
 from tp2.io.members.cells import Converter, duration
 from tp2.io.members.headings import Matched
 from tp2.io.members.names import MONTH, column_named
 from tp2.io.members.options import Options
 from tp2.io.members.words import bare, meaning
+from tp2.io.said import Said
 from tp2.io.wording import fold
 from tp2.members.identifiers import repeats
 
@@ -43,6 +45,12 @@ _MORE_PENSION = (
     r"|aanvullend|zusatz|top.?up|\bavc).*(?:pensi|rente)|(?:pensi|rente).*(?:suppl|complement|top.?up)"
     r"|^supplement$|toeslag|zulage|^(?:pension|rente) ?[2-9b]$|^second pension"
 )
+_GMP = r"(?<![a-z])gmp|guaranteed minimum"
+_SHARE = (
+    r"\b(?:share|proportion|fraction|quote.part|quota|cuota|aandeel|andel)\b|anteil"
+    r"|^(?:%|pct|percent(?:age)?)$|(?:%|percent).*(?:payable|entitle|vest)"
+    r"|(?:payable|entitle|vest).*(?:%|percent)"
+)
 _MORE_SERVICE = r"(?:transfer\w*(?:.in)?|added|additional|purchased|bought) (?:service|years)"
 _AGE_MONTHS = f"(?:age|alter|leeftijd|edad)?(?:{MONTH})"
 _SNAPSHOT = (
@@ -52,13 +60,15 @@ _SNAPSHOT = (
 _ALIVE = "alive|living|isalive|vivant|envie|lebt|lebend|inleven|viv[oe]"
 # What a remark or a state begins with, if nothing more is owed.
 _GONE = (
-    r"(?:dead|deceased|died|transferred out|refunded|no liability|fully commuted|decedee?|deces"
-    r"|(?:ge|ver)storben|abgefunden|overleden|afgekocht|fallecid[oa]|falecid[oa]|decedut[oa]"
-    r"|avliden|afdod|kuollut|zmarl[ay]?)\b(?! (?:member|spouse|husband|wife|partner))"
+    "dead|deceased|died|transferred out|refunded|no liability|fully commuted|decedee?|deces"
+    "|gestorben|verstorben|abgefunden|overleden|afgekocht|fallecid[oa]|falecid[oa]|decedut[oa]"
+    "|avliden|afdod|kuollut|zmarl[ay]?"
 )
+_IS_GONE = re.compile(rf"(?:{_GONE})\b(?! (?:member|spouse|husband|wife|partner))")
+_STEMS = sorted({word[:3] for word in _GONE.split("|")})
+_REMARKS = r"remar[kq]|note|comment|memo|merkung|opmerking|observa|stat"
 _REMARKS_READ, _COLUMNS_READ, _MOST_DATES = 500, 50, 30
 _NAME = r"(?:name|naam|navn|namn)$|^(?:nom|nombre|nome|cognome|apellidos?)$"
-_AS_AT = r"\b(?:as (?:at|of|on)|at|au|per|stand|stichtag|zum|al?|em|pr)\W+(.{4,18}?\d{4}|\S{10})\b"
 # Names are compared in lists up to this long. Ages may be this many days out of date.
 _NAMES_COMPARED, _STALE = 100_000, 183
 _NO = {"no", "n", "false", "0", "non", "nein", "nee", "nej", "nei", "nao"}
@@ -93,6 +103,10 @@ def doubt_unread(
             advice = "Salary and service are taken as they stand, with no allowance for part time"
         elif re.search(_MORE_PENSION, text) and _holds_amounts(column):
             advice = "If it is part of the pension, add it in or make it a tranche"
+        elif re.search(_SHARE, text) and _holds_amounts(column, besides=(1, 100)):
+            advice = "Amounts are valued in full; if only that share is owed, apply it in the file"
+        elif re.search(_GMP, text) and not options.tranches and _holds_amounts(column):
+            advice = "If the pension leaves it out or it has its own increases, make it a tranche"
         elif re.search(_MORE_SERVICE, text) and "service" in columns and _holds_amounts(column):
             advice = "If the service leaves it out, add it in"
         elif re.fullmatch(_AGE_MONTHS, bare(heading)) and matched.named.get("age") == index - 1:
@@ -149,17 +163,12 @@ def _heads_runs(column: Column) -> bool:
 
 def doubt_stale_ages(table: Records, today: datetime.date | None) -> None:
     """Warn if a title dates the ages, and the valuation is at another time."""
-    for title in table.titles if today else ():
-        texts = re.findall(_AS_AT, fold(title[:300]))
-        days = [
-            day for text in texts for order in ("dmy", "mdy") if (day := parse_date(text, order))
-        ]
-        if today and days and all(abs((day - today).days) > _STALE for day in days):
-            doubt(
-                table.place(),
-                f"its ages are taken as those on {today}, though the title is {title[:80]!r}; "
-                "give dates of birth, or another valuation_date",
-            )
+    if found := Said.of(table).dated_otherwise(today, _STALE):
+        doubt(
+            table.place(),
+            f"its ages are taken as those on {today}, though the title is {found.text[:80]!r}; "
+            "give dates of birth, or another valuation_date",
+        )
 
 
 def _gives(heading: str, cells: list[Cell], given: set[str]) -> str | None:
@@ -175,13 +184,24 @@ def _gives(heading: str, cells: list[Cell], given: set[str]) -> str | None:
 
 
 def _dead(column: Column, heading: str) -> Mask:
-    """The rows that a column marks as dead or paid off. Remarks are read in the first rows."""
+    """The rows that a column marks as dead or paid off."""
     if re.fullmatch(_DEATH, heading):
         return column.where(_says_yes)
     if re.fullmatch(_ALIVE, heading):
         return column.where(lambda cell: bare(cell) in _NO)
-    first = column.take(slice(_REMARKS_READ * (column.index < _COLUMNS_READ)))
-    return first.where(lambda cell: isinstance(cell, str) and re.match(_GONE, fold(cell[:40])))
+    gone = np.zeros(len(column), np.bool_)
+    if column.index >= _COLUMNS_READ:
+        return gone
+    # A column that starts with figures or with names is not one of remarks.
+    first = column.take(slice(_REMARKS_READ))
+    cells = first.distinct.values
+    other = 2 * len(cells) > _REMARKS_READ or 2 * sum(map(is_figure, cells)) > len(cells)
+    read = first if other and not re.search(_REMARKS, heading) else column
+    rows = column.grid.store.may_start(column.index, read.rows, _STEMS)
+    gone[rows] = read.take(rows).where(
+        lambda cell: isinstance(cell, str) and _IS_GONE.match(fold(cell[:40]))
+    )
+    return gone
 
 
 def _has_several(column: Column) -> bool:
@@ -194,6 +214,7 @@ def _says_yes(cell: Cell) -> bool:
     return not is_none(cell) and bare(cell) not in _NO
 
 
-def _holds_amounts(column: Column) -> bool:
+def _holds_amounts(column: Column, besides: tuple[float, ...] = ()) -> bool:
     cells = column.take(np.flatnonzero(~column.blanks())[:1_000]).distinct.values
-    return any(parse_number(text_of(cell), ".") or parse_number(cell, ",") for cell in cells)
+    numbers = (parse_number(text_of(cell), ".") or parse_number(cell, ",") for cell in cells)
+    return any(number and number not in besides for number in numbers)

@@ -15,7 +15,14 @@ from pathlib import PurePath
 
 from tp2.errors import InputError
 from tp2.io._rates import value_columns
-from tp2.io.ages import BY_SERVICE, age_of, find_ages, is_age_heading, without_captions
+from tp2.io.ages import (
+    BY_SERVICE,
+    age_of,
+    find_ages,
+    in_shorter_unit,
+    is_age_heading,
+    without_captions,
+)
 from tp2.io.grid import Grid, Records, key, limits, listed, parse_number, text_of
 from tp2.io.grid.headings import Heading
 from tp2.io.mortality import words
@@ -170,6 +177,8 @@ def _misdated(heading: Heading, ages: Heading) -> tuple[str, ...]:
     """The doubt of values that are said to be for another age than their row's."""
     if later := _LATER.search(fold(heading.own)):
         return (f"is headed as at age x+{later[1]}, but is read at age x; set age_column",)
+    if in_shorter_unit(ages.full):
+        return (f"is by {ages.full!r}, but those are read as years; if they are, set age_column",)
     if _AGE_AHEAD.search(fold(ages.full)):
         remedy = "set age_column to keep them, and age_rating to shift them"
         return (f"is by {ages.full!r}, but those are read as ages at the year's start; {remedy}",)

@@ -28,6 +28,7 @@ class Asked:
 
     Attributes:
         serving: The sex that a case needs the table for, where the user has named none.
+        scaled: Whether a case multiplies the rates by a factor of the user's.
     """
 
     table: str | None = None
@@ -41,6 +42,7 @@ class Asked:
     interpolate: str | None = None
     entry_age: int | None = None
     serving: str | None = None
+    scaled: bool = False
 
     def check(self, measures: Collection[str], faults: Faults | None = None) -> None:
         """Refuse any option that is not one of its choices."""

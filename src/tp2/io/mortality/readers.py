@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -18,6 +19,7 @@ from tp2.io.mortality.choosing import choose, in_year, name_of, one_sex, only
 from tp2.io.mortality.finding import Asked, find_series
 from tp2.io.mortality.parts import ByDurationError
 from tp2.io.mortality.series import NOT_BY_AGE, Series, doubt_period, unit_of
+from tp2.io.mortality.words import Word
 from tp2.mortality import MortalityTable
 from tp2.mortality.sexes import women_die_sooner
 
@@ -27,6 +29,9 @@ _UNSAID = (None, "unknown")
 _LONGEST_SERVICE = 50
 # Rates of leaving may start high and fall too, but end by this age.
 _OLDEST_LEAVER = 75
+_YEARS_LIVED = re.compile(r"(?<![^\W\d_n])L[ _]?\(?x")
+# Alone these tell a sex only in mortality: in a table of leaving, w is withdrawal.
+_INITIALS = {"w": "female", "v": "female", "k": "female", "h": "male"}
 
 
 def read_mortality(
@@ -92,6 +97,8 @@ def read_table_of(path: Source, asked: Asked, decrement: str | None) -> Mortalit
         doubt(place, cause)
     table = _table(series, asked, decrement, place)
     doubt_period(series.said)
+    if series.said and not (asked.unit or asked.scaled):
+        series.said.doubt_instruction("set percent in a case, or set unit if the rates are right")
     unlike = list(meaning.rate_doubts(table, decrement))
     if not (asked.unit or series.unit or series.values.has_percent_signs):
         unlike += meaning.unit_doubts(table, decrement, series.said)
@@ -110,6 +117,9 @@ def _series(found: Sequence[Series], asked: Asked, decrement: str | None, place:
         # The year may be part of a heading, as in "qx 2020".
         dated = (series for series in found if str(asked.year) in words_of(series.name))
         found = [replace(series, year=asked.year) for series in dated] or found
+    names = {series.name.lower() for series in found}
+    if decrement == "death" and len(names) == 1 and (sex := _INITIALS.get(names.pop())):
+        found = [replace(series, sex=series.sex or Word(sex)) for series in found]
     kinds: tuple[str | None, ...] = ("q", "l", "force", *_UNSAID)
     # A life table's p is used only where nothing else is there.
     if asked.measure == "p" or all(s.measure.value not in kinds for s in found):
@@ -140,6 +150,10 @@ def _measure(series: Series, asked: Asked, decrement: str | None) -> str:
             doubt(series.place, "looks like life expectancies or annuity values, not numbers alive")
         return asked.measure
     if said.value in ("l", "p", "force") and not as_written:
+        # The number alive starts from a round figure, and the years lived do not.
+        if _YEARS_LIVED.search(series.label) and not f"{values[0]:e}".startswith("1.000000"):
+            cause = "is read as the number alive, but a life table's Lx is the years lived"
+            doubt(series.place, f'{cause}; give lx or qx, or set measure to "l"')
         return said.value
     if falling and unit_of(series, asked.unit, deaths=decrement == "death") in (None, "decimal"):
         if years_left and decrement == "death":

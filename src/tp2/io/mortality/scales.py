@@ -32,6 +32,7 @@ _SPAN = Vocabulary(
         "yearly": PERIOD.words["yearly"],
     }
 )
+_DATES = Vocabulary({"several": r"(?:19|20)\d\d ?(?:-|to|bis|a|tot) ?(?:19|20)?\d\d(?![-/]\d)"})
 
 
 def read_improvement(
@@ -112,6 +113,8 @@ def read_scale_of(path: Source, asked: Asked, sign: str | None) -> ImprovementSc
     if asked.measure is None:
         _check_measure(spans[0][0], rates[0], first, place)
     doubt_period(first.said)
+    if first.said and not asked.unit:
+        first.said.doubt_instruction("apply it in the file, or set unit if the rates are right")
     name = name_of(first, place, dated=False)
     return ImprovementScale(spans[0][0], values, first_year, name, one_sex(first, asked))
 
@@ -164,6 +167,8 @@ def _check_measure(first_age: int, rates: Floats, series: Series, place: str) ->
     if _LAMBDA.search(series.label):
         doubt(place, 'is of trends, which may act as exp(-v); set measure to "force" or "rate"')
     found = series.said.find(_SPAN) if series.said else None
+    if series.said and series.year is None and not series.said.findings(_SPAN):
+        found = series.said.find(_DATES)
     if found and found.value == "several" and (found.firm or rates.max() > 0.04):
         doubt(
             place, f'{found} suggests several years; if each rate is yearly, set measure to "rate"'

@@ -1,4 +1,4 @@
-"""Columns of words beside the rates, which describe a curve or tell several apart."""
+"""Columns of words beside the figures, which describe a series or tell several apart."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from tp2.io.said import Said
 from tp2.io.term_columns import heading_of
 
 _MOST_CURVES = 2_000
-_MOST_WORDS = 20
+_MOST_WORDS = 40
 
 
 def holds_words(table: Records, index: int) -> bool:
@@ -58,7 +58,7 @@ def curves_by_label(
 
 
 def with_labels(said: Said, table: Records, labels: Sequence[int]) -> Said:
-    """What is said of a curve, with the words in its rows. Those of a remark count as a note."""
+    """What is said of a column, with the words in its rows. Those of a remark count as a note."""
     near = [entry for entry in said.texts if entry[2]]
     far = [entry for entry in said.texts if not entry[2]]
     for index in labels:
