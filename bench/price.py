@@ -3,6 +3,7 @@
 It needs a clone with its history, and takes about five minutes.
 """
 
+import compileall
 import json
 import os
 import subprocess
@@ -80,7 +81,11 @@ def against_release(release):
         old, new = (priced(each, leftover_risk=who)[0] for each in (release, None))
         show(f"the example's price ({who}) moves by, %", 100 * abs(new / old - 1), at_most=0.02)
     command = "-m", "tp2", "price", "--threads", "1"
-    old, new = best_times(lambda: python(release, *command), lambda: python(None, *command))
+    # pip compiled the release's modules; a source tree's may not be.
+    compileall.compile_dir(Path(tp2.__file__).parent, quiet=1)
+    old, new = best_times(
+        lambda: python(release, *command), lambda: python(None, *command), repeats=10
+    )
     show("the whole command: speed", old / new, at_least=3, detail=f"{new:.2f}, {old:.2f} s")
     sizes = {"method": "published", "primary": 1000, "secondary": 125, "neighbours": 350}
     old, new = (priced(each, repeats=2, **sizes) for each in (release, None))
@@ -99,7 +104,9 @@ def scaling():
     case, example = tp2.load_case(SCHEME / "case.toml"), tp2.examples.south_africa()
     fund, members = case.fund, case.fund.members
     rng = np.random.default_rng(0)
-    many = tp2.Members.joined([replace(members, retirement_age=age) for age in range(58, 68)])
+    many = tp2.Members.joined(
+        [replace(members, retirement_age=age, id=None) for age in range(58, 68)]
+    )
     million = members.select(rng.integers(len(members), size=1_000_000))
     base, cohorts, rows, two = best_times(
         run(fund, case.economy, members),

@@ -25,7 +25,9 @@ class _Commands(click.Group):
         # NumPy's idle threads otherwise spin for a tenth of a second, on cores that a price needs.
         os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "20")
         # Searching each 700 new objects for garbage takes a tenth of a short command's time.
-        gc.set_threshold(10_000)
+        gc.set_threshold(100_000)
+        # Pydantic would otherwise search every installed package for plugins.
+        os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
         # Frozen objects are not searched for garbage as Python exits.
         atexit.register(gc.freeze)
         return super().__call__(*args, **kwargs)

@@ -36,11 +36,14 @@ class Vocabulary:
             Where two match at one place, the first is taken.
         decisive: Whether these words are a statement even in a title or a note.
         ignored: Phrases that hold such words and mean something else.
+        needs: An expression that every one of the words holds. It spares a text without it the
+            compiling of a long vocabulary.
     """
 
     words: Mapping[str, str]
     decisive: bool = False
     ignored: str = ""
+    needs: str = ""
 
     @cached_property
     def _pattern(self) -> re.Pattern[str]:
@@ -48,12 +51,17 @@ class Vocabulary:
         groups = [f"(?:{self.ignored})"] * bool(self.ignored) + groups
         return re.compile(f"{_EDGE}(?:{'|'.join(groups)}){_EDGE}")
 
+    def _matches(self, folded: str) -> list[re.Match[str]]:
+        if self.needs and not re.search(self.needs, folded):
+            return []
+        return list(self._pattern.finditer(folded))
+
     def _value(self, match: re.Match[str]) -> str | None:
         return list(self.words)[int(match.lastgroup[1:])] if match.lastgroup else None
 
     def values_in(self, text: str) -> set[str]:
         """The values that a text names."""
-        found = map(self._value, self._pattern.finditer(fold(text[:_LONGEST])))
+        found = map(self._value, self._matches(fold(text[:_LONGEST])))
         return {value for value in found if value is not None}
 
     def without(self, text: str) -> str:
@@ -61,7 +69,7 @@ class Vocabulary:
         text = " ".join(text.split())
         pieces = [fold(letter) if letter.strip(" _") else " " for letter in text]
         origin = [index for index, piece in enumerate(pieces) for _ in piece]
-        for match in reversed(list(self._pattern.finditer("".join(pieces)))):
+        for match in reversed(self._matches("".join(pieces))):
             if match.lastgroup and match[0]:
                 text = f"{text[: origin[match.start()]]} {text[origin[match.end() - 1] + 1 :]}"
         return text

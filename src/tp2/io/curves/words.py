@@ -84,7 +84,9 @@ def _compounding(bare: str) -> Vocabulary:
     }
     for name in ("continuous", "semiannual"):
         words[name] += "|" + bare.format(_PERIODS[name])
-    return Vocabulary(words, ignored=_UNDONE)
+    return Vocabulary(
+        words, ignored=_UNDONE, needs="|".join([*_PERIODS.values(), *_ALONE.values()])
+    )
 
 
 COMPOUNDING = _compounding(r"(?:(?<=\()|(?<=, ))(?:{})(?=[),]|$)")

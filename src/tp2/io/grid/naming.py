@@ -41,7 +41,8 @@ class Names:
     def among(self, keys: Mapping[str, str]) -> set[str]:
         """The columns that a row names, given its text by key."""
         found = {self._keys[known] for known in self._keys.keys() & keys}
-        worded = (text for text in keys.values() if self._tests and not text[:1].isdigit())
+        starts = {text: text.lstrip("+-.")[:1] for text in keys.values() if self._tests}
+        worded = (text for text, start in starts.items() if not start.isdigit())
         return found | set(filter(None, map(self._tested, worded)))
 
     def indices(self, found: Sequence[Heading], place: str, faults: Faults) -> dict[str, int]:
