@@ -161,7 +161,7 @@ derivatives = [{ kind = "collar" }, { kind = "cap", strike = 0.05, years = 3 }]
         (f"[alm]\nassets = 1\n{CASH}", "alm.economy: is needed"),
         ('[alm]\nassets = 1\neconomy.model = "wilkie"\n', "alm.economy.inflation: is needed"),
         (f"[alm]\nassets = 1\neconomy.inflation = 0.02\n{CASH}", "alm.economy.model: must be"),
-        (f'[alm]\nassets = 1\neconomy.file = "paths.csv"\n{CASH}', "compounding: is needed"),
+        (f'[alm]\nassets = 1\neconomy.file = "paths.csv"\n{CASH}', "set compounding to"),
         (f"[alm]\nassets = 1\nlongevity.level = 0.1\n{CASH}", "alm.longevity: a fund of cash"),
         (f"[alm]\nassets = 1\naccrual = true\n{CASH}", "alm.accrual: needs active members"),
     ],

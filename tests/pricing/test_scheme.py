@@ -44,7 +44,9 @@ def test_it_passes_the_hedge_test():
 def test_the_kernels_work_does_not_grow_with_the_cohorts():
     case = scheme("case")
     members = case.fund.members
-    many = tp2.Members.joined([replace(members, retirement_age=age) for age in range(58, 68)])
+    many = tp2.Members.joined(
+        [replace(members, retirement_age=age, id=None) for age in range(58, 68)]
+    )
     funds = case.fund, replace(case.fund, members=many)
     few, more = (FundArrays(fund, case.economy, "regression").layout for fund in funds)
     assert len(funds[1].cohorts) == 10 * len(funds[0].cohorts)
