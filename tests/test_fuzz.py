@@ -1,12 +1,13 @@
 """The fuzzer's seeds and checks stay in step with the readers, and its findings stay mended."""
 
 import json
+import tracemalloc
 
 import pytest
 
 from fuzz import inputs, samples
 from fuzz.readers import READERS, attempt
-from tp2 import InputError
+from tp2 import InputError, read_members, read_mortality
 from tp2.pricing.saved import result_from_json
 
 pytestmark = pytest.mark.filterwarnings("ignore::tp2.errors.InputWarning")
@@ -48,3 +49,37 @@ def test_a_saved_result_with_a_damaged_label_is_refused(key):
             result_from_json(json.dumps(saved), "saved")
     saved["fund"][key] = 2025
     assert getattr(result_from_json(json.dumps(saved), "saved").fund, key) == 2025
+
+
+def saved(folder, text):
+    (folder / "file").write_text(text, encoding="utf-8")
+    return folder / "file"
+
+
+def test_an_empty_file_takes_little_memory(tmp_path):
+    path = saved(tmp_path, "")
+    tracemalloc.start()
+    try:
+        with pytest.raises(InputError, match="is empty"):
+            read_members(path)
+        assert tracemalloc.get_traced_memory()[1] < 50e6
+    finally:
+        tracemalloc.stop()
+
+
+def test_sides_with_only_a_note_under_them_have_no_members(tmp_path):
+    text = "Fund\n,Men,,Women,\nAge,Number,Pension,n/a,Pension$5,6,180,4,M\n* Provisional\n"
+    with pytest.raises(InputError, match="file: has no members"):
+        read_members(saved(tmp_path, text), amounts="total")
+
+
+def test_a_last_row_of_invisible_letters_is_passed_over(tmp_path):
+    table = read_mortality(saved(tmp_path, "age,qx\n60,0.01\n61,0.02\n\u200b,\n"))
+    assert table.rates.tolist()[:2] == [0.01, 0.02]
+
+
+def test_ages_past_the_end_of_the_header_are_refused(tmp_path):
+    rows = "".join(f"<tr><td>{age}</td><td>0.01</td>" for age in (60, 61, 62))
+    text = f"<html><table><tr><th rowspan=9>qx</th>{rows}</table></html>"
+    with pytest.raises(InputError, match="file"):
+        read_mortality(saved(tmp_path, text))

@@ -121,7 +121,7 @@ def without_captions(table: Records, ages: int) -> Records:
         full = figures and len(cells) == len(first) == len(above)
         fits = full and 1_000 < (parse_number(above[-1]) or 0) < 6_000
         aged = ages in used and band_of(cells[ages])
-        if fits or aged or not dated or text_of(cells[used[0]])[:1].isdigit():
+        if fits or aged or not dated or (used and text_of(cells[used[0]])[:1].isdigit()):
             break
         end -= 1
     return replace(

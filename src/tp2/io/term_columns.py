@@ -204,7 +204,7 @@ def _is_title(grid: Grid, row: int, below: Sequence[int]) -> bool:
 
 def heading_of(table: Records, index: int) -> str:
     """All that stands over a column, which may be nothing."""
-    return table.headings[index].full if index < len(table.headings) else ""
+    return table.heading(index).full
 
 
 def unit_around(table: Records) -> str | None:

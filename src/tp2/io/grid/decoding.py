@@ -7,6 +7,7 @@ import os
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import BinaryIO
 
 from tp2._files import PathLike, note_input
 from tp2.errors import InputError
@@ -38,6 +39,14 @@ def within_memory(place: object) -> Iterator[None]:
         raise InputError.at(name, cause) from None
 
 
+def _piped(file: BinaryIO, limit: int) -> bytes:
+    """A stream, to its end or just past the limit. One read would reserve the whole limit."""
+    data = bytearray()
+    while len(data) <= limit and (piece := file.read(1 << 20)):
+        data += piece
+    return bytes(data)
+
+
 def read_bytes(path: PathLike, limit: int = limits.FILE_BYTES) -> bytes:
     """The whole file, unless it is longer than `limit` bytes."""
     if not isinstance(path, str | os.PathLike):
@@ -48,7 +57,7 @@ def read_bytes(path: PathLike, limit: int = limits.FILE_BYTES) -> bytes:
         with within_memory(place), open(path, "rb") as file:
             size = os.fstat(file.fileno()).st_size
             # A pipe reports no size.
-            data = b"" if size > limit else file.read() if size else file.read(limit + 1)
+            data = b"" if size > limit else file.read() if size else _piped(file, limit)
     except FileNotFoundError:
         raise InputError.at(place, "there is no such file") from None
     except InputError:

@@ -201,9 +201,13 @@ class Records:
                 f"has no column named {name!r}; its columns are {listed(self.header)}",
             )
         index = self.named[name] if isinstance(name, str) else name
-        heading = self.header[index] if index < len(self.header) else ""
+        heading = self.heading(index).own
         rows = self.carried[index][self.rows] if index in self.carried else self.rows
         return Column(self.grid, index, rows, repr(heading[:60]) if heading else "")
+
+    def heading(self, index: int) -> Heading:
+        """A column's heading, which is blank past the end of the header."""
+        return self.headings[index] if index < len(self.headings) else Heading()
 
     @property
     def others(self) -> list[int]:

@@ -102,12 +102,14 @@ def sound_members(source: Source, faults: Faults, /, **given: Any) -> Members | 
     """The rows that have no fault, if there are any. The others' faults are added to `faults`."""
     with faults.catching(), within_memory(source):
         options = Options(**given)
-        parts = []
-        for sheet, own in read_sheets(source, options, faults):
+        parts, known = [], len(faults.found)
+        for sheet, own in (sheets := read_sheets(source, options, faults)):
             _require_amounts(sheet, own)
             if (part := _members(as_totals(sheet, own, faults), own)) is not None:
                 parts.append(part)
                 _doubt_repeats(part)
+        if not parts and len(faults.found) == known:
+            raise InputError.at(sheets[0][0].grid.place(), "has no members")
         return Members.joined(parts) if parts else None
     return None
 

@@ -206,7 +206,7 @@ def _table_series(
         raise InputError.at(grid.place(), f"is past the limit of {limits.RATE_TABLES:,} tables")
     groups = groups_of(table, keys, positions)
     years = _years({index: table.header[index] for index in columns})
-    around = fold(f"{table.title} {grid.sheet} {table.headings[age_columns[0]].full}")
+    around = fold(f"{table.title} {grid.sheet} {table.heading(age_columns[0]).full}")
     born = keys.born or (keys.year is None and bool(words.BIRTH_YEARS.search(around)))
     found = []
     described = _described(table, columns, years)
@@ -219,8 +219,8 @@ def _table_series(
             raise InputError.at(grid.place(row, index), cause)
         if not one.sex and any(words.describe(text).sex for text in heading.doubtful):
             doubts = (f"may or may not be under {listed(heading.doubtful)}; merge the banners",)
-        if not stated and ages.index < len(table.headings):
-            doubts += _misdated(heading, table.headings[ages.index])
+        if not stated:
+            doubts += _misdated(heading, table.heading(ages.index))
         said = Said.of(table, index)
         abridged = bool(words.ABRIDGED.search(f"{around} {fold(heading.full)}"))
         for group in groups:
