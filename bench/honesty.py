@@ -1,4 +1,4 @@
-"""Whether the default price's 95% intervals hold a much larger run's price. Takes ten minutes.
+"""Whether the default price's 95% intervals hold a much larger run's price. Takes 20 minutes.
 
 None of the regression's settings was chosen on the funds of `untuned`.
 """
@@ -28,43 +28,35 @@ def people(seed, count, ages, statuses, **more):
 
 def untuned(example, scheme):
     """Funds, and the cases whose economies they are in."""
-    statuses = ["active", "deferred", "deferred", "deferred"]
-    members = people(51, 8000, (36, 99), statuses, accrued_pension=4200)
-    shares = {"fixed": 0.2, "collared": 0.5, "capped": 0.3}
+    members = people(61, 3000, (28, 95), ["active", "deferred"], accrued_pension=5000)
+    shares = {"old": 0.35, "new": 0.65}
     parts = {name: share * members.accrued_pension for name, share in shares.items()}
-    tranches = {
-        "fixed": Tranche(increases=Increases.none(), normal_age=60),
-        "collared": Tranche(increases=Increases(floor=0.01, cap=0.06), normal_age=62),
-        "capped": Tranche(increases=Increases(floor=0.0, cap=0.02)),
-    }
-    closed = Benefits(
-        tranches=tranches,
-        revaluation=Increases(cap=0.04),
-        spouse=SpousePension(fraction=2 / 3, proportion_married=0.75),
-        retirement=MortalityTable(58, [0.05, 0.05, 0.3, 0.1, 0.2, 0.1, 0.1, 1.0]),
-        early_reduction=0.045,
+    two = Benefits(
+        tranches={
+            "old": Tranche(increases=Increases(floor=0.0, cap=0.05), normal_age=60),
+            "new": Tranche(increases=Increases(floor=0.0, cap=0.03)),
+        },
+        revaluation=Increases(cap=0.05),
+        spouse=SpousePension(fraction=0.5, proportion_married=0.7),
+        retirement=MortalityTable(60, [0.2, 0.1, 0.1, 0.15, 0.15, 1.0]),
+        early_reduction=0.04,
     )
-    fund = replace(scheme.fund, members=replace(members, tranches=parts), benefits=closed)
-    yield "closed, with three tranches", fund, scheme
+    fund = replace(scheme.fund, members=replace(members, tranches=parts), benefits=two)
+    yield "two tranches, and early retirement", fund, scheme
 
-    floored = Benefits(
-        increases=Increases(share=0.9, floor=0.02),
-        spouse=SpousePension(fraction=0.75, proportion_married=0.8),
+    partial = Benefits(
+        increases=Increases(share=0.75, floor=0.0),
+        spouse=SpousePension(fraction=0.6, proportion_married=0.85),
     )
-    members = people(52, 1500, (35, 92), ["active", "deferred"], accrued_pension=90)
-    yield "with a high floor", replace(example.fund, members=members, benefits=floored), example
+    members = people(62, 2500, (30, 90), ["active", "active", "deferred"], accrued_pension=70)
+    fund = replace(example.fund, members=members, benefits=partial)
+    yield "three quarters of inflation", fund, example
 
     leaving = Benefits(
-        increases=Increases(floor=0.0, cap=0.04),
-        withdrawal=scheme.fund.benefits.withdrawal,
-        lump_sum=3.0,
+        increases=Increases(floor=0.01, cap=0.035), withdrawal=scheme.fund.benefits.withdrawal
     )
-    members = people(53, 200, (24, 72), ["active"], accrued_pension=6000)
-    yield (
-        "small, and mostly active",
-        replace(scheme.fund, members=members, benefits=leaving),
-        scheme,
-    )
+    members = people(63, 400, (22, 80), ["active"], accrued_pension=7000)
+    yield "small, with a collar", replace(scheme.fund, members=members, benefits=leaving), scheme
 
 
 def coverage(name, pricer):

@@ -12,6 +12,7 @@ from tp2 import Pricer
 from tp2._core.pricing import hedge
 from tp2.pricing.backward import Backward
 from tp2.pricing.problem import Workspace
+from tp2.pricing.regression import uncorrelated
 
 RIDGE = 1e-6
 
@@ -61,3 +62,14 @@ def test_the_pools_do_not_depend_on_the_threads(scrambles):
         for threads in (1, 2, 5, 16)
     )
     assert others == [one] * 3
+
+
+@pytest.mark.parametrize("pool", [1, 2, 4])
+def test_noise_that_a_pool_shares_is_put_back_into_its_spread(pool):
+    own, shared = np.random.default_rng(0).standard_normal((2, 8, 100_000))
+    if pool > 1:
+        shared = np.repeat(shared.reshape(-1, pool, 100_000).mean(axis=1), pool, axis=0)
+    prices = own + shared / np.sqrt(3)
+    found = uncorrelated(prices, pool)
+    assert_allclose(found.mean(axis=0), prices.mean(axis=0), atol=1e-14)
+    assert_allclose(np.cov(found), np.eye(8) * 4 / 3, atol=0.02)

@@ -2,11 +2,12 @@
 
 A year of a scramble is one thread's task, so no outcome is ever stored. One scramble has too few
 nodes for a quadratic, whose noise would be charged for as risk. So a pool of scrambles shares its
-curvature. Each keeps its own plane, through which its noise reaches its price and so the error.
+curvature. Each keeps its own plane, through which most of its noise reaches its price.
 """
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import groupby
@@ -14,6 +15,7 @@ from itertools import groupby
 import numpy as np
 
 from tp2._core.pricing import hedge, outlook
+from tp2._frozen import Floats
 from tp2.pricing.backward import Backward, Batch, Progress, Solution, even_share, require_finite
 from tp2.pricing.controls import LEFTOVER_SIGNS
 from tp2.pricing.estimators import Fit, PolynomialFit, Regression
@@ -26,6 +28,20 @@ from tp2.pricing.sampling import Sampler
 _POINTS_AT_ONCE = 2_000_000
 # A pool has about so many nodes, if there are the scrambles and the memory.
 _POOLED_NODES = 320
+# The variance that reaches a price through the curvature, over that through the plane. It is a fit
+# to the correlation of a pool's prices, on funds where the risk that is left is charged for.
+_SHARED_VARIANCE = 1 / 3
+
+
+def uncorrelated(figures: Floats, pool: int) -> Floats:
+    """Scrambles' figures with their spread in each pool widened, and its mean kept.
+
+    Noise that a pool shares moves its mean, but is missing from its spread. With that put back,
+    the figures can be taken as independent wherever an error is found from them.
+    """
+    pools = np.split(figures, range(pool, len(figures), pool))
+    more = math.sqrt(1 + _SHARED_VARIANCE) - 1
+    return np.concatenate([each + more * (each - each.mean(axis=0)) for each in pools])
 
 
 @dataclass(frozen=True)
@@ -64,6 +80,7 @@ class FundRegression(Backward):
         fitted = np.empty((steps, scrambles, PolynomialFit.size(FEATURES)))
         today = np.empty((scrambles, hedge.HEDGE + len(problem.assets)))
         figures = np.full((scrambles, steps, 3), np.nan)
+        curved_from = self.estimator.nodes_for_quadratic(FEATURES)
         for years in self._spans():
             nodes = problem.sizes[years.start][0]
             outlook.roll_back(
@@ -78,7 +95,7 @@ class FundRegression(Backward):
                 matched=controls.rule == "matched",
                 leftover_sign=LEFTOVER_SIGNS[controls.leftover_risk],
                 market=market_weights(controls),
-                curved=nodes >= self.estimator.nodes_for_quadratic(FEATURES),
+                curved=nodes >= curved_from,
                 prior=self.estimator.prior,
                 pool=self._pool,
                 fitted=fitted,
@@ -91,6 +108,8 @@ class FundRegression(Backward):
                     require_finite(figures[:, step, :2], step)
             if progress is not None:
                 progress(1 - years.start / steps)
+        if max(nodes for nodes, _ in problem.sizes) >= curved_from:
+            today = uncorrelated(today, self._pool)
         today[:, hedge.PRICE] += problem.arrays.due_today
         paid = tree.field(0, "paid_now")[:, 0] + problem.arrays.due_today
         unhedged, level, misfit = figures.transpose(2, 0, 1)
