@@ -7,7 +7,7 @@ import pytest
 
 from fuzz import inputs, samples
 from fuzz.readers import READERS, attempt
-from tp2 import InputError, read_members, read_mortality
+from tp2 import InputError, read_cash_flows, read_curve, read_members, read_mortality
 from tp2.pricing.saved import result_from_json
 
 pytestmark = pytest.mark.filterwarnings("ignore::tp2.errors.InputWarning")
@@ -83,3 +83,14 @@ def test_ages_past_the_end_of_the_header_are_refused(tmp_path):
     text = f"<html><table><tr><th rowspan=9>qx</th>{rows}</table></html>"
     with pytest.raises(InputError, match="file"):
         read_mortality(saved(tmp_path, text))
+
+
+def test_a_marked_term_that_overflows_is_refused(tmp_path):
+    with pytest.raises(InputError, match=r"row 4.*too large"):
+        read_cash_flows(saved(tmp_path, "term,amount\n1,5\n30,7\n* 1e999,2\n"), terms="real")
+
+
+def test_countries_over_a_second_row_of_headings_are_not_eiopas(tmp_path):
+    text = "Country,Euro,Austria,Belgium\nUnder 1,[],%\n2,0.021,99999999999,0\n"
+    with pytest.raises(InputError, match="file"):
+        read_curve(saved(tmp_path, text), table="Euro")

@@ -144,6 +144,7 @@ def terms_in(column: Column, heading: str, stated: str | None, option: str) -> F
         plain | ~bare | ~np.isnan(counts), "is not a number, nor a term such as 6M or 10 years"
     )
     counts[plain] = column.take(plain).numbers()
+    column.require(~(np.isinf(counts) | np.isinf(years)), "is too large")
     if not (stated or said) and seem_months(counts[bare]):
         cause = f"is taken as years, but runs as months or days do; set {option}"
         doubt(place, cause)

@@ -78,7 +78,9 @@ def eiopa(grid: Grid) -> Iterator[Quotes]:
     if (row := grid.find_header(sorted(_EIOPA_COUNTRIES))) is None or key(grid.sheet) == "va":
         return
     table = grid.table_at(row)
-    first = [key(heading) for heading in table.header].index("euro")
+    if "euro" not in (countries := [key(heading) for heading in table.header]):
+        return
+    first = countries.index("euro")
     terms = table[max(first - 1, 0)]
     start = int(np.argmax([parse_number(cell) is not None for cell in terms.cells()]))
     coded = _EIOPA_DATE.search(text_of(table[first].cell(0)))
