@@ -58,7 +58,7 @@ class FundProblem:
         records, states, _ = paths.sizes(self.arrays.layout)
         return records, states * (self.controls.method != "regression")
 
-    @property
+    @cached_property
     def path_size(self) -> int:
         return int(np.sum(self.widths)) + COMMON_SHOCKS * self.steps + len(self.arrays.own.rows)
 
