@@ -23,6 +23,7 @@ from tp2.pricing.backward import Backward
 from tp2.pricing.controls import PUBLISHED_ASSETS
 from tp2.pricing.fund_arrays import FundArrays
 from tp2.pricing.problem import Workspace
+from tp2.pricing.regression import uncorrelated
 
 ASSETS = (*PUBLISHED_ASSETS, "index_linked_30", "conventional_30")
 TILE, FIELDS = paths.TILE, paths.FIELDS
@@ -333,7 +334,8 @@ def test_roll_back_prices_the_nodes_as_the_separate_kernels_do(rule, path):
         ((_, priced),) = Backward.price_step(backward, *arguments)
         prices = batch.solution.level[:, t] if t else batch.solution.prices
         odds = batch.tree.field(t, "likelihood")
-        close(prices, np.average(priced[..., hedge.PRICE], 1, odds))
+        expected = np.average(priced[..., hedge.PRICE], 1, odds)
+        close(prices, expected if t else uncorrelated(expected, 3))
         unhedged = np.sqrt(np.average(priced[..., hedge.LEFTOVER] ** 2, 1, odds))
         assert_allclose(batch.solution.unhedged[:, t], unhedged, rtol=0, atol=1e-9 * prices.min())
 
