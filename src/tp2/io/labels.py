@@ -13,7 +13,6 @@ from tp2.io._rates import value_columns
 from tp2.io.grid import Cell, Records, text_of
 from tp2.io.grid.cells import is_none
 from tp2.io.said import Said
-from tp2.io.term_columns import heading_of
 
 _MOST_CURVES = 2_000
 _MOST_WORDS = 40
@@ -66,7 +65,7 @@ def with_labels(said: Said, table: Records, labels: Sequence[int]) -> Said:
             text_of(cell) for cell in table[index].distinct.values[:_MOST_WORDS] if cell != ""
         ]
         if index in value_columns(table) or index == 0:
-            near.append((f"{heading_of(table, index)}: {', '.join(values)}", "column", True))
+            near.append((f"{table.heading(index).full}: {', '.join(values)}", "column", True))
         else:
-            far += [(f"{heading_of(table, index)}: {value}", "note", False) for value in values]
+            far += [(f"{table.heading(index).full}: {value}", "note", False) for value in values]
     return replace(said, texts=(*near, *far))

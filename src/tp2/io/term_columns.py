@@ -184,7 +184,7 @@ class Search:
 
     def _only(self, table: Records, found: list[int]) -> int:
         if len(found) > 1:
-            headings = [heading_of(table, index) for index in found]
+            headings = [table.heading(index).full for index in found]
             names = listed(
                 text if text and headings.count(text) == 1 else letters(index)
                 for index, text in zip(found, headings, strict=True)
@@ -202,11 +202,6 @@ def _is_title(grid: Grid, row: int, below: Sequence[int]) -> bool:
     return len(cells) == 1 or labelled
 
 
-def heading_of(table: Records, index: int) -> str:
-    """All that stands over a column, which may be nothing."""
-    return table.heading(index).full
-
-
 def unit_around(table: Records) -> str | None:
     """The unit of the terms in a title or note such as "Maturities are in months"."""
     found = (_TERMS_IN.search(fold(text[:1000])) for text in (*table.titles, *table.notes))
@@ -215,7 +210,7 @@ def unit_around(table: Records) -> str | None:
 
 def terms_of(table: Records, index: int, stated: str | None, option: str) -> Floats:
     """A column's terms in years. Its heading, a column beside it or a title may give the unit."""
-    column, heading = table[index], heading_of(table, index)
+    column, heading = table[index], table.heading(index).full
     # A last row with only a term, such as "30 years", looks like a note.
     for row in table.note_rows.tolist():
         if term_in_years(cell := table.grid.cell(row, index)):
@@ -239,7 +234,7 @@ def _unit_alone(cell: Cell) -> str | None:
 
 def _counts_time(table: Records, index: int) -> bool:
     """Whether bare numbers are whole months or calendar years, under no other thing's name."""
-    if _OTHER_THINGS.search(fold(heading_of(table, index))):
+    if _OTHER_THINGS.search(fold(table.heading(index).full)):
         return False
     numbers = np.array([number_in(c) for c in table[index].take(slice(_SAMPLE)).cells()], float)
     numbers = numbers[np.isfinite(numbers)]

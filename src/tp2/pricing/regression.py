@@ -108,7 +108,7 @@ class FundRegression(Backward):
                     require_finite(figures[:, step, :2], step)
             if progress is not None:
                 progress(1 - years.start / steps)
-        if max(nodes for nodes, _ in problem.sizes) >= curved_from:
+        if problem.sizes[-1][0] >= curved_from:
             today = uncorrelated(today, self._pool)
         today[:, hedge.PRICE] += problem.arrays.due_today
         paid = tree.field(0, "paid_now")[:, 0] + problem.arrays.due_today

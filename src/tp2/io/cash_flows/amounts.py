@@ -23,7 +23,10 @@ _ALSO = {
     r"|(?:^|\()(?:[$£€]|[a-z]{3}) ?1[,.' ]?000(?=\)|$)",
 }
 SCALE = Vocabulary(
-    {name: f"{words}|{_ALSO.get(name, words)}" for name, words in vocabularies.SCALE.words.items()},
+    {
+        name: f"{words}|{_ALSO[name]}" if name in _ALSO else words
+        for name, words in vocabularies.SCALE.words.items()
+    },
     ignored=vocabularies.SCALE.ignored,
 )
 DISCOUNTED = Vocabulary(

@@ -27,7 +27,7 @@ from tp2.io.grid.decoding import within_memory
 from tp2.io.labels import holds_words, with_labels
 from tp2.io.periods import as_date
 from tp2.io.said import Said
-from tp2.io.term_columns import Search, heading_of
+from tp2.io.term_columns import Search
 from tp2.io.terms import A_YEAR, unit_in
 from tp2.io.totals import without_total
 from tp2.io.wording import Vocabulary
@@ -202,7 +202,7 @@ def _table(grids: list[Grid], time_column: str | None) -> Records:
 
 def _said(table: Records, index: int) -> Said:
     """What is said of the amounts. A corner such as "£m" that names no times counts as a title."""
-    said, corner = Said.of(table, index), heading_of(table, table.named["time"])
+    said, corner = Said.of(table, index), table.heading(table.named["time"]).full
     if not corner or (time_heading(corner) is not None and not SCALE.values_in(corner)):
         return said
     return replace(said, texts=(*said.texts, (corner, "title", False)))
@@ -210,7 +210,7 @@ def _said(table: Records, index: int) -> Said:
 
 def _amounts(table: Records, wanted: str | None, terms: str | None) -> int:
     """The column of payments."""
-    others = {index: heading_of(table, index) for index in table.others}
+    others = {index: table.heading(index).full for index in table.others}
     if wanted is not None:
         found = [i for i in others if key(wanted) in map(key, table.headings[i].names)]
         found = found or [i for i, text in others.items() if key(wanted) in key(text)]
@@ -246,7 +246,7 @@ def _amounts(table: Records, wanted: str | None, terms: str | None) -> int:
 
 def _is_other_money(table: Records, index: int, terms: str | None) -> bool:
     """Whether a column may hold further payments, and not the same ones in another form."""
-    text = heading_of(table, index)
+    text = table.heading(index).full
     if CUMULATIVE.values_in(text) or DISCOUNTED.values_in(text) or PRICES.values_in(text) - {terms}:
         return False
     named = _PAYMENTS.values_in(text) or _OTHER_PAYMENTS.values_in(text)

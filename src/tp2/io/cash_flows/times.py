@@ -15,7 +15,7 @@ from tp2.io.cash_flows.labels import ENDS, FISCAL, PARTS
 from tp2.io.grid import Column, Records, text_of
 from tp2.io.periods import years_between
 from tp2.io.said import Said
-from tp2.io.term_columns import heading_of, terms_of
+from tp2.io.term_columns import terms_of
 from tp2.io.terms import unit_in
 from tp2.io.vocabularies import PER_YEAR, PERIOD
 from tp2.io.wording import fold
@@ -53,7 +53,7 @@ class Timing:
 
     def times(self, table: Records, index: int, said: Said) -> Floats:
         """Years from the valuation date to each row's payments, of which `said` is said."""
-        column, heading = table[index], heading_of(table, index)
+        column, heading = table[index], table.heading(index).full
         place, words = table.grid.place(table.header_row, column.name or index), fold(heading)
         form = "terms" if self.time_unit else labels.form_of(column)
         starts = labels.STARTS.search(words) is not None and not ENDS.search(words)

@@ -23,7 +23,7 @@ from tp2.io.grid import Column, Records
 from tp2.io.grid.sheet import letters
 from tp2.io.labels import curves_by_label, holds_words, paired, with_labels
 from tp2.io.said import Said
-from tp2.io.term_columns import heading_of, is_day, mostly, term_heading, terms_of
+from tp2.io.term_columns import is_day, mostly, term_heading, terms_of
 from tp2.io.wording import fold
 
 _YEAR = re.compile(r"(?:(?:projection|forecast|plan) )?(?:year|yr|jahr|annee|jaar|ann?o|ar|period)")
@@ -105,7 +105,7 @@ def plain_columns(
     for label, rows in curves_by_label(table, labels, points):
         part = table.take(rows)
         for index in rates:
-            heading = heading_of(table, index) or letters(index)
+            heading = table.heading(index).full or letters(index)
             parts = (table.grid.sheet * several_sheets, label, heading * (not on_top))
             part_days = [on_top[index]] * len(rows) if on_top else days[rows].tolist()
             column = _Rates(part, index, part_days, term_index, stated.term_unit, len(rates) > 1)

@@ -22,7 +22,6 @@ from tp2.io.grid import Cell, Grid, Records, listed, text_of
 from tp2.io.labels import curves_by_label, holds_words, with_labels
 from tp2.io.said import Said
 from tp2.io.term_columns import (
-    heading_of,
     is_day,
     is_term,
     mostly,
@@ -123,7 +122,7 @@ def _said(table: Records, columns: dict[int, tuple[float, str]], label: int) -> 
     words = ", ".join(dict.fromkeys(words for _, words in columns.values() if words))
     over = table.headings[next(iter(columns))]
     texts = [(words, "heading", True), (over.unit, "unit", True)]
-    texts += [(text, "banner", False) for text in (*over.doubtful, heading_of(table, label))]
+    texts += [(text, "banner", False) for text in (*over.doubtful, table.heading(label).full)]
     around = Said.of(table)
     return replace(around, texts=(*(entry for entry in texts if entry[0]), *around.texts))
 

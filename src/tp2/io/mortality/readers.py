@@ -77,8 +77,10 @@ def read_mortality(
     Warns:
         InputWarning: If the values or the file's words are unlike those of the decrement.
     """
-    asked = Asked(table, sex, year, measure, unit, decimal, age_column, header_rows, interpolate)
-    return read_table_of(path, replace(asked, entry_age=entry_age), decrement)
+    asked = Asked(
+        table, sex, year, measure, unit, decimal, age_column, header_rows, interpolate, entry_age
+    )
+    return read_table_of(path, asked, decrement)
 
 
 def read_table_of(path: Source, asked: Asked, decrement: str | None) -> MortalityTable:
