@@ -12,10 +12,15 @@ FAULTS = Path(__file__).parents[1] / "faults"
 STRICT = pytest.mark.filterwarnings("error::tp2.errors.InputWarning")
 
 
+def saved(text, path="f.csv"):
+    """The path of a new file, whose lines may be parted by bars."""
+    Path(path).write_text(text.replace("|", "\n") + "\n", encoding="utf-8")
+    return path
+
+
 def read(text, name="m.csv", **options):
-    """The members of a file in the working folder, whose lines may be parted by bars."""
-    Path(name).write_text(text.replace("|", "\n") + "\n", encoding="utf-8")
-    return tp2.read_members(name, **options)
+    """The members of such a file in the working folder."""
+    return tp2.read_members(saved(text, name), **options)
 
 
 def read_book(rows, sheet="Sheet1", merged=(), **options):

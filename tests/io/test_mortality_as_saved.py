@@ -18,15 +18,6 @@ LEAVING = {"decrement": "leaving"}
 CUT_NAME = "Pension Plan Turnover Probabilities. Length of Service: 5-9 Years. Basis: Age Ne"
 
 
-@pytest.fixture
-def write(tmp_path):
-    def written(text):
-        (tmp_path / "t.csv").write_text(text.replace("|", "\n") + "\n", encoding="utf-8")
-        return tmp_path / "t.csv"
-
-    return written
-
-
 @pytest.mark.parametrize(
     ("name", "options", "age", "rate"),
     [

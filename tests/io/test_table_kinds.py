@@ -22,15 +22,6 @@ def rows(*columns, ages=AGES):
     return "|".join(",".join(map(str, row)) for row in zip(ages, *columns, strict=False))
 
 
-@pytest.fixture
-def write(tmp_path):
-    def written(text):
-        (tmp_path / "t.csv").write_text(text.replace("|", "\n") + "\n", encoding="utf-8")
-        return tmp_path / "t.csv"
-
-    return written
-
-
 @pytest.mark.parametrize(
     ("header", "per"),
     [

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import tp2
-from tests.io.member_files import STRICT, in_a_folder  # noqa: F401
+from tests.io.member_files import STRICT, in_a_folder, saved  # noqa: F401
 from tests.io.test_table_kinds import ALIVE, MEN, rows
 from tp2 import InputError
 from tp2.errors import InputWarning, gathered_doubts
@@ -21,11 +21,6 @@ YIELDS = "|1,3.1|2,2.6|3,2.2"
 RATES = "|" + rows(MEN)
 LIVED = "|" + rows(np.round((ALIVE[:-1] + ALIVE[1:]) / 2))
 FALLS = "|60,0.08|61,0.07|62,0.06"
-
-
-def saved(text):
-    Path("f.csv").write_text(text.replace("|", "\n") + "\n", encoding="utf-8")
-    return "f.csv"
 
 
 def members(text, **options):
